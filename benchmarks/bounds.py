@@ -12,11 +12,11 @@ from ortools.linear_solver import pywraplp
 
 import cpmodels as cm
 from benchmarks.common import Known, known, markdown_table, spread, timed
-from bounds.project.indexed.cut import Cut
-from bounds.project.indexed.slots import Slots, relaxations
-from bounds.project.network import Network
+from bounds.project.lagrangian.cut import Cut
+from bounds.project.lagrangian.slots import Slots, relaxations
+from bounds.project.network import LagNetwork
 from cpmodels.core.jit import Floats
-from cpmodels.project.compiler import compile_project
+from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.verbs.arguments import new_run
 
 METHODS = ("earliest-start", "lagrangian", "lagrangian-cut", "split", "split-lagrangian", "propagation")
@@ -29,7 +29,7 @@ SETS = (
 
 def first_slots(project: cm.Project) -> Slots | None:
     """The first time-indexed relaxation that `lagrangian-cut` solves."""
-    network = Network(compile_project(project), fit=True)
+    network = LagNetwork(compile_project(project), fit=True)
     return next(relaxations(network, new_run(project, "cut", time_limit=None)), None)
 
 

@@ -10,10 +10,10 @@ from functools import partial
 import cpmodels as cm
 from benchmarks.common import markdown_table, timed
 from benchmarks.dual_flow import times_by_flow
-from bounds.project.timing.closures import Closures
-from bounds.project.timing.problem import Timer, Timing
-from bounds.project.timing.scaling import best_times
-from cpmodels.project.compiler import compile_project
+from bounds.project.closure.closures import Closures
+from bounds.project.closure.problem import Timing, TimingBuilder
+from bounds.project.closure.scaling import best_times
+from cpmodels.project.compiled.compiler import compile_project
 
 
 def convex_project(size: int, pieces: int = 4, seed: int = 0) -> cm.Project:
@@ -35,7 +35,7 @@ def convex_project(size: int, pieces: int = 4, seed: int = 0) -> cm.Project:
 def timing_of(project: cm.Project) -> Timing:
     """The project as the two algorithms see it."""
     instance = compile_project(project)
-    timing = Timer(instance, instance.shortest, instance.longest).timing()
+    timing = TimingBuilder(instance, instance.shortest, instance.longest).timing()
     assert timing is not None
     return timing
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 import cpmodels as cm
 from benchmarks.common import known, markdown_table, spread, timed
 from cpmodels.core import registry
-from cpmodels.project.compiler import compile_project
-from heuristics.project.search import Search
+from cpmodels.project.compiled.compiler import compile_project
+from heuristics.project.lists.search import Search
 from tests.heuristics.plain_decoder import PlainDecoder
 
 LISTS = 2000
@@ -19,14 +19,14 @@ PLAIN_LISTS = 20
 def seconds_a_schedule(project: cm.Project, lists: int, *, plain: bool = False) -> float:
     """The time to decode one sampled list, which no decoder has seen before."""
     search = Search(compile_project(project), cm.Run(project, registry.family_of(project)))
-    pool = search.decoder.new_pool(lists)
+    pool = search.decoder.new_candidates(lists)
     search.sampler.fill(pool, 1)
-    search.decoder.decode(pool, 1, search.chance, justify=False)
+    search.decoder.decode(pool, 1, search.rng, justify=False)
     search.sampler.fill(pool, lists)
     if plain:
         decoder, orders = PlainDecoder(project), pool.order.tolist()
         return timed(lambda: [decoder.starts(order) for order in orders])[1] / lists
-    return timed(lambda: search.decoder.decode(pool, lists, search.chance, justify=False))[1] / lists
+    return timed(lambda: search.decoder.decode(pool, lists, search.rng, justify=False))[1] / lists
 
 
 def main() -> None:

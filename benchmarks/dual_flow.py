@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
+from bounds.project.closure.problem import Timing
 from bounds.project.network import joined
 from bounds.project.paths import longest_paths
-from bounds.project.timing.problem import Timing
 from cpmodels.core.jit import Ints
-from cpmodels.project.instance import NEVER, Arcs
+from cpmodels.project.compiled.instance import NEVER, Arcs
 
 
 def times_by_flow(timing: Timing) -> Ints | None:

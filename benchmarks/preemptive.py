@@ -29,14 +29,14 @@ def front_of(problem: Any) -> Any:
     return cm.pareto(cm.ParallelMachines(len(problem.machines), problem.processing, problem.due))
 
 
-def growth(timer: Timer, largest: int) -> str:
+def growth(timings: Timer, largest: int) -> str:
     """The fronts of identical machines by the number of jobs."""
     rows = []
     for machines in (2, 3, 10):
         for jobs in (largest // 100, largest // 10, largest):
             problem = generators.parallel_machines(jobs=jobs, machines=machines)
-            front, seconds = timer(lambda problem=problem: front_of(problem))
-            timetable, building = timer(lambda front=front: front.points[0].solution)
+            front, seconds = timings(lambda problem=problem: front_of(problem))
+            timetable, building = timings(lambda front=front: front.points[0].solution)
             unit = 1e9 * seconds / (jobs * math.log2(jobs))
             figures = f"{seconds:.3f}", f"{unit:.0f}", f"{building:.3f}", f"{timetable.preemptions:,}"
             rows.append((machines, f"{jobs:,}", len(front.points), *figures))
@@ -67,12 +67,12 @@ def least_tardiness_by_lp(problem: Any, makespan: float) -> tuple[float, float]:
     return tardiness.solution_value(), seconds
 
 
-def against_lp(timer: Timer) -> str:
+def against_lp(timings: Timer) -> str:
     """The whole front of 200 jobs against the linear program of just one of its points."""
     rows = []
     for machines in (2, 3):
         problem = generators.parallel_machines(jobs=200, machines=machines)
-        fronts, seconds = timer(lambda problem=problem: [front_of(problem) for _ in range(50)])
+        fronts, seconds = timings(lambda problem=problem: [front_of(problem) for _ in range(50)])
         makespan, tardiness = fronts[0].points[-1].values
         value, solving = least_tardiness_by_lp(problem, float(makespan))
         assert math.isclose(value, tardiness, abs_tol=1e-5)
@@ -82,7 +82,7 @@ def against_lp(timer: Timer) -> str:
     return markdown_table(["Machines", "Whole front (ms)", "One point by GLOP (ms)", "Ratio"], rows)
 
 
-def others(timer: Timer, seeds: int, time_limit: float) -> str:
+def others(timings: Timer, seeds: int, time_limit: float) -> str:
     """Open shops of 30 jobs with 8 operations each, and the other two problems."""
     size = {"jobs": 30, "machines": 8, "operations": 8, "choices": 3}
     settings: list[tuple[str, Callable[..., Any], dict[str, Any]]] = [
@@ -105,8 +105,8 @@ def others(timer: Timer, seeds: int, time_limit: float) -> str:
     for title, generate, options in settings:
         for seed in range(seeds):
             problem = generate(**options, seed=seed)
-            front, seconds = timer(lambda problem=problem: cm.pareto(problem, time_limit=time_limit))
-            timetable, building = timer(lambda front=front: front.points[0].solution)
+            front, seconds = timings(lambda problem=problem: cm.pareto(problem, time_limit=time_limit))
+            timetable, building = timings(lambda front=front: front.points[0].solution)
             count = f"{len(front.points):,}" + ("" if front.complete else " (incomplete)")
             rows.append((title, seed, count, f"{seconds:.2f}", f"{building:.2f}", timetable.preemptions))
     return markdown_table(
@@ -121,11 +121,11 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--cpu-time", action="store_true", help="report processor time, on a busy machine")
     arguments = parser.parse_args()
-    timer = cpu_timed if arguments.cpu_time else timed
+    timings = cpu_timed if arguments.cpu_time else timed
     cm.pareto(generators.open_shop(jobs=2))  # Loads the modules.
-    print(growth(timer, arguments.jobs), end="\n\n", flush=True)
-    print(against_lp(timer), end="\n\n", flush=True)
-    print(others(timer, arguments.seeds, arguments.time_limit))
+    print(growth(timings, arguments.jobs), end="\n\n", flush=True)
+    print(against_lp(timings), end="\n\n", flush=True)
+    print(others(timings, arguments.seeds, arguments.time_limit))
 
 
 if __name__ == "__main__":

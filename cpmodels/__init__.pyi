@@ -12,11 +12,10 @@ from .fronts.choice import Choice
 from .maxsat import MaxSat
 from .packing import Packing
 from .preemptive import CompressibleJobs, MachineCosts, OpenShop, ParallelMachines
-from .project.builder import ProjectModel
-from .project.calendars import Calendar
+from .project.cpsat import ProjectModel
 from .project.formats.tables import read_tables
-from .project.model import Project
-from .project.objectives import (
+from .project.model.calendars import Calendar
+from .project.model.objectives import (
     Makespan,
     MaxLateness,
     Objective,
@@ -27,11 +26,12 @@ from .project.objectives import (
     TotalEarliness,
     TotalTardiness,
 )
-from .project.parts import Activity, Mode, Resource
-from .project.profiles import Repeating, Steps
+from .project.model.profiles import Repeating, Steps
+from .project.model.project import Project
+from .project.model.records import Activity, Mode, Resource
+from .project.model.schedule import Schedule, Scheduled
+from .project.model.shop import Job, Shop
 from .project.replanning import replan
-from .project.schedule import Schedule, Scheduled
-from .project.shop import Job, Shop
 from .routing import Routing
 from .set_cover import SetCover
 from .verbs.comparing import compare

@@ -23,7 +23,7 @@ from cpmodels.core.cpsat import solve_built
 from cpmodels.core.result import Number
 from cpmodels.core.run import Run
 from cpmodels.critical_chain.builder import share_resources
-from cpmodels.critical_chain.network import Network
+from cpmodels.critical_chain.network import TaskNetwork
 from cpmodels.critical_chain.plan import Plan
 from cpmodels.critical_chain.planning import plan_of_sequence
 from cpmodels.critical_chain.problem import CriticalChain, network_of
@@ -46,7 +46,7 @@ def makespan(problem: CriticalChain, run: Run) -> None:
 class _Makespan(Built):
     """The relaxation. `unscale` turns its makespan into a bound on the promise."""
 
-    def __init__(self, network: Network, run: Run) -> None:
+    def __init__(self, network: TaskNetwork, run: Run) -> None:
         super().__init__()
         self._network, self._relaxation, self._run = network, Relaxation(network), run
         model, durations, horizon = self.model, self._relaxation.durations, self._relaxation.horizon

@@ -18,7 +18,7 @@ import heapq
 import math
 
 from cpmodels.core.run import Run
-from cpmodels.critical_chain.network import Network, Pool
+from cpmodels.critical_chain.network import ResourcePool, TaskNetwork
 from cpmodels.critical_chain.problem import CriticalChain, network_of
 from cpmodels.critical_chain.relaxation import Relaxation
 
@@ -33,7 +33,7 @@ def workload(problem: CriticalChain, run: Run) -> None:
     _report(network_of(problem), run, with_resources=True)
 
 
-def _report(network: Network, run: Run, *, with_resources: bool) -> None:
+def _report(network: TaskNetwork, run: Run, *, with_resources: bool) -> None:
     if reason := network.overload:
         run.raise_bound(math.inf, reason)
         return
@@ -42,7 +42,7 @@ def _report(network: Network, run: Run, *, with_resources: bool) -> None:
     run.raise_bound(network.periods(relaxation.promise(makespan)))
 
 
-def least_makespan(network: Network, relaxation: Relaxation, *, with_resources: bool = True) -> int:
+def least_makespan(network: TaskNetwork, relaxation: Relaxation, *, with_resources: bool = True) -> int:
     """A lower bound on the makespan of the relaxation."""
     durations = relaxation.durations
     heads, tails = list(relaxation.releases), network.tails(durations)
@@ -59,9 +59,11 @@ def least_makespan(network: Network, relaxation: Relaxation, *, with_resources: 
     return max(bounds, default=0)
 
 
-def _exclusive_users(pool: Pool) -> Pool:
+def _exclusive_users(pool: ResourcePool) -> ResourcePool:
     """The users of more than half the capacity, which run one at a time."""
-    return Pool(pool.name, 1, {k: 1 for k, units in pool.demands.items() if 2 * units > pool.capacity})
+    return ResourcePool(
+        pool.name, 1, {k: 1 for k, units in pool.demands.items() if 2 * units > pool.capacity}
+    )
 
 
 def _preemptive_makespan(jobs: list[tuple[int, int, int]]) -> int:

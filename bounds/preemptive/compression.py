@@ -25,7 +25,7 @@ from bounds.preemptive.outcomes import Poll, patient
 from bounds.preemptive.polyline import envelope
 from cpmodels.preemptive import CompressibleJobs
 from cpmodels.preemptive.curve import Values
-from cpmodels.preemptive.exact import Exact, common_denominator, ratio, scaled, simplest
+from cpmodels.preemptive.rationals import Exact, common_denominator, ratio, scaled, simplest
 
 
 class Compression:

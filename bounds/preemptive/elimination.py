@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from bounds.preemptive.outcomes import Poll, patient
-from cpmodels.preemptive.exact import Exact, ratio, simplest
+from cpmodels.preemptive.rationals import Exact, ratio, simplest
 
 
 class SingularError(ArithmeticError):

@@ -17,7 +17,7 @@ from itertools import accumulate
 
 from cpmodels.preemptive import MachineCosts
 from cpmodels.preemptive.curve import Values
-from cpmodels.preemptive.exact import Exact, ratio, simplest
+from cpmodels.preemptive.rationals import Exact, ratio, simplest
 
 
 class Usage:

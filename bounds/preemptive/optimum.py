@@ -26,8 +26,8 @@ from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.run import Run
 from cpmodels.preemptive import CompressibleJobs, MachineCosts, OpenShop, ParallelMachines
 from cpmodels.preemptive.curve import Values, describe, least_within
-from cpmodels.preemptive.exact import Exact, show
 from cpmodels.preemptive.problem import COST, MAKESPAN, TARDINESS, PreemptiveProblem
+from cpmodels.preemptive.rationals import Exact, show
 
 if TYPE_CHECKING:
     from bounds.preemptive.shop_program import Allocation, ShopProgram

@@ -14,8 +14,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cpmodels.core.errors import quote
-from cpmodels.preemptive.exact import Exact, common_denominator, ratio, scaled, show
 from cpmodels.preemptive.problem import listing
+from cpmodels.preemptive.rationals import Exact, common_denominator, ratio, scaled, show
 
 
 def overload(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from cpmodels.preemptive.curve import Facet, Values
-from cpmodels.preemptive.exact import Exact, ratio
+from cpmodels.preemptive.rationals import Exact, ratio
 
 
 def envelope(lines: Iterable[tuple[Exact, Exact]], start: Exact) -> list[tuple[Exact, Exact, Exact]]:

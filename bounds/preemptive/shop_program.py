@@ -25,8 +25,8 @@ from bounds.preemptive.outcomes import Poll, patient
 from bounds.preemptive.simplex import LinearProgram
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.preemptive import OpenShop
-from cpmodels.preemptive.exact import Exact, refuse_unwieldy, simplest
 from cpmodels.preemptive.problem import CONSUMPTION, LATENESS, MAKESPAN
+from cpmodels.preemptive.rationals import Exact, refuse_unwieldy, simplest
 
 _MOST_VARIABLES = 1_000_000
 

@@ -20,7 +20,7 @@ from ortools.linear_solver import pywraplp
 
 from bounds.preemptive.elimination import SingularError, solve_equations
 from bounds.preemptive.outcomes import Poll, patient
-from cpmodels.preemptive.exact import Exact, ratio, scaled
+from cpmodels.preemptive.rationals import Exact, ratio, scaled
 
 _ITERATIONS_A_TURN = 1000
 _MOST_TURNS = 10_000

@@ -15,7 +15,7 @@ from bounds.preemptive.outcomes import Poll, patient
 from bounds.preemptive.polyline import envelope
 from cpmodels.preemptive import ParallelMachines
 from cpmodels.preemptive.curve import Values
-from cpmodels.preemptive.exact import common_denominator, ratio, scaled
+from cpmodels.preemptive.rationals import common_denominator, ratio, scaled
 
 _CLOSED_FORMS = {2: two_machines, 3: three_machines}
 

@@ -21,7 +21,7 @@ from fractions import Fraction
 from operator import mul
 
 from cpmodels.preemptive.curve import Facet, Values
-from cpmodels.preemptive.exact import Exact, ratio
+from cpmodels.preemptive.rationals import Exact, ratio
 
 
 def dot(weights: Values, values: Values) -> Exact:

@@ -13,8 +13,8 @@ from collections import defaultdict
 
 from cpmodels.core.run import Run
 from cpmodels.preemptive import CompressibleJobs, MachineCosts
-from cpmodels.preemptive.exact import Exact, ratio, simplest
 from cpmodels.preemptive.problem import LATENESS, MAKESPAN, TARDINESS, PreemptiveProblem
+from cpmodels.preemptive.rationals import Exact, ratio, simplest
 
 
 def work(problem: PreemptiveProblem, run: Run) -> None:

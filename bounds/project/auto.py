@@ -7,15 +7,15 @@ stalls, so a long time limit is seldom used up.
 
 from __future__ import annotations
 
-from bounds.project.closure import bound_by_closure
+from bounds.project.closure.bound import bound_by_closure
+from bounds.project.closure.problem import TimingBuilder
 from bounds.project.costs import has_start_costs
-from bounds.project.lagrangian_cut import price_capacities
-from bounds.project.propagation import Refuter
+from bounds.project.lagrangian.lags_kept import price_capacities
+from bounds.project.propagation.refutation import Refuter
 from bounds.project.screen import screened
-from bounds.project.timing.problem import Timer
 from cpmodels.core.run import Run
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.model import Project
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.model.project import Project
 
 _ITERATIONS = 500
 
@@ -28,9 +28,9 @@ def auto(project: Project, run: Run) -> None:
         return
     is_sum = has_start_costs(instance)
     if is_sum or instance.lags.weight.any():
-        timer = Timer(instance, network.shortest, network.longest)
-        if timer.refusal() is None:
-            bound_by_closure(network, timer, run)
+        timings = TimingBuilder(instance, network.shortest, network.longest)
+        if timings.refusal() is None:
+            bound_by_closure(network, timings, run)
     if run.done:
         return
     refuter = Refuter(network, run.part(run.method, 0.3) if is_sum else run)

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.project.network import Network, Windows, joined
+from bounds.project.network import LagNetwork, Windows, joined
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
-from cpmodels.project.instance import NEVER, Arcs, Instance, offsets
+from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, offsets
 
 _LAST_BEND = 2**41 - 1
 
@@ -105,7 +105,7 @@ def least_lateness(instance: Instance, earliest_end: Ints) -> int:
 
 
 def window_bound(
-    network: Network, windows: Windows, makespan: int = 0, lateness: int = -NEVER, sums: float = -math.inf
+    network: LagNetwork, windows: Windows, makespan: int = 0, lateness: int = -NEVER, sums: float = -math.inf
 ) -> int:
     """The least scaled objective within the windows, given lower bounds on its three parts."""
     instance, costs = network.instance, network.instance.costs

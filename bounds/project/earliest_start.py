@@ -15,8 +15,8 @@ from __future__ import annotations
 
 from bounds.project.screen import screened
 from cpmodels.core.run import Run
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.model import Project
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.model.project import Project
 
 
 def earliest_start(project: Project, run: Run) -> None:

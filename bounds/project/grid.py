@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.project.loads import Load
-from bounds.project.network import Network
+from bounds.project.network import LagNetwork
+from bounds.project.workload.loads import Load
 from cpmodels.core.jit import Ints
 
 
@@ -28,14 +28,14 @@ class Grid(NamedTuple):
     capacity: Ints
 
 
-def choose_unit(network: Network, extent: int, most_periods: int) -> int:
+def choose_unit(network: LagNetwork, extent: int, most_periods: int) -> int:
     """The unit that covers the times up to `extent`: 1, or a multiple of the durations' divisor."""
     unit = max(1, -(-extent // most_periods))
     divisor = max(1, int(np.gcd.reduce(network.instance.modes.duration)))
     return unit if unit == 1 else -(-unit // divisor) * divisor
 
 
-def make_grid(network: Network, loads: Sequence[Load], periods: int, unit: int) -> Grid:
+def make_grid(network: LagNetwork, loads: Sequence[Load], periods: int, unit: int) -> Grid:
     """The loads over the first `periods` periods of length `unit`."""
     instance, none = network.instance, np.empty(0, np.int64)
     resource = np.repeat(np.arange(len(loads)), [len(load.mode) for load in loads])

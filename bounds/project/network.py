@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.project.paths import NO_CALENDAR, Calendar, Paths, longest_paths
+from bounds.project.paths import NO_FITTING, Fitting, Paths, longest_paths
 from cpmodels.core.jit import Bools, Ints
-from cpmodels.project.instance import NEVER, Arcs, Instance, offsets
+from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, offsets
 
 _MOST_STEPS = 1_000_000
 _EFFORT = 30_000_000
@@ -29,7 +29,7 @@ class Windows(NamedTuple):
     latest_end: Ints
 
 
-class Network:
+class LagNetwork:
     """The hard lags of an instance in which every activity has a usable mode.
 
     With `fit`, an activity also waits until it fits the capacities on its own. Without `max_lags`, the arcs
@@ -61,7 +61,7 @@ class Network:
         arcs = self.arcs if extra is None else joined(self.arcs, extra)
         if not self._fit:
             return longest_paths(arcs, np.concatenate([release, release]))
-        return longest_paths(arcs, np.concatenate([release, release]), self._calendar, _EFFORT)
+        return longest_paths(arcs, np.concatenate([release, release]), self._fitting, _EFFORT)
 
     @cached_property
     def earliest(self) -> Paths:
@@ -83,36 +83,36 @@ class Network:
 
     def tails_to(self, due: Ints) -> Ints:
         """By point, the least lateness against `due` if the point is at time 0; about `-NEVER` for none."""
-        return self._backward(due, NO_CALENDAR)
+        return self._backward(due, NO_FITTING)
 
     def windows(self, deadline: Ints | None = None) -> Windows | None:
         """The windows under these deadlines, by default `self.deadline`; None if one of them is empty."""
         if self.earliest.cycle:
             return None
-        calendar = self._mirrored_calendar if self._fit else NO_CALENDAR
-        latest = -self._backward(self.deadline if deadline is None else deadline, calendar)
+        fitting = self._mirrored_fitting if self._fit else NO_FITTING
+        latest = -self._backward(self.deadline if deadline is None else deadline, fitting)
         latest[latest > NEVER // 2] = NEVER
         earliest, size = self.earliest.time, self.size
         if (earliest > latest).any():
             return None
         return Windows(earliest[:size], earliest[size:], latest[:size], latest[size:])
 
-    def _backward(self, deadline: Ints, calendar: Calendar) -> Ints:
+    def _backward(self, deadline: Ints, fitting: Fitting) -> Ints:
         """The negated latest times. In reversed time the ends are the starts, so they come first."""
         tail, head, value = self.arcs
         points = max(1, 2 * self.size)
         arcs = Arcs((head + self.size) % points, (tail + self.size) % points, value)
-        effort = NEVER if calendar is NO_CALENDAR else _EFFORT
-        time = longest_paths(arcs, -np.concatenate([deadline, deadline]), calendar, effort).time
+        effort = NEVER if fitting is NO_FITTING else _EFFORT
+        time = longest_paths(arcs, -np.concatenate([deadline, deadline]), fitting, effort).time
         return np.concatenate([time[self.size :], time[: self.size]])
 
     @cached_property
-    def _calendar(self) -> Calendar:
-        return self._make_calendar(mirrored=False)
+    def _fitting(self) -> Fitting:
+        return self._make_fitting(mirrored=False)
 
     @cached_property
-    def _mirrored_calendar(self) -> Calendar:
-        return self._make_calendar(mirrored=True)
+    def _mirrored_fitting(self) -> Fitting:
+        return self._make_fitting(mirrored=True)
 
     @cached_property
     def steps(self) -> list[tuple[Ints, Ints]]:
@@ -132,7 +132,7 @@ class Network:
             steps.append((own[0][:1], own[1][-1:]) if capacities.weight[resource] else own)
         return steps
 
-    def _make_calendar(self, *, mirrored: bool) -> Calendar:
+    def _make_fitting(self, *, mirrored: bool) -> Fitting:
         instance, runs = self.instance, self.instance.runs
         mode = run_modes(instance)
         pausable = instance.activities.pausable[instance.modes.activity[mode]] > 0
@@ -141,12 +141,12 @@ class Network:
         # Of an activity that may pause, only the first period of work has a known place.
         kept &= ~pausable if mirrored else ~pausable | (runs.offset == 0)
         if not kept.any():
-            return NO_CALENDAR
+            return NO_FITTING
         offset = instance.modes.duration[mode] - runs.offset - runs.length if mirrored else runs.offset
         times = [np.append(-2 * NEVER, -time[::-1] if mirrored else time) for time, _ in self.steps]
         values = [np.append(NEVER, value)[:: -1 if mirrored else 1] for _, value in self.steps]
         position = np.cumsum(self.usable) - 1
-        return Calendar(
+        return Fitting(
             offsets(instance.modes.activity[self.usable], self.size).copy(),
             offsets(position[mode[kept]], int(self.usable.sum())).copy(),
             runs.resource[kept],

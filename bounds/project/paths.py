@@ -17,12 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.instance import NEVER, Arcs
+from cpmodels.project.compiled.instance import NEVER, Arcs
 
 _NONE = -1
 
 
-class Calendar(NamedTuple):
+class Fitting(NamedTuple):
     """What the first nodes must fit: by node its modes, by mode its runs, and by resource its steps.
 
     The steps of a resource cover all times, and the last one is unlimited.
@@ -39,7 +39,7 @@ class Calendar(NamedTuple):
     capacity: Ints
 
 
-NO_CALENDAR = Calendar(*(np.zeros(1, np.int64) for _ in Calendar._fields))
+NO_FITTING = Fitting(*(np.zeros(1, np.int64) for _ in Fitting._fields))
 
 
 class Paths(NamedTuple):
@@ -62,8 +62,8 @@ class _Tree(NamedTuple):
     queued: Ints
 
 
-def longest_paths(arcs: Arcs, earliest: Ints, calendar: Calendar = NO_CALENDAR, effort: int = NEVER) -> Paths:
-    """The least times from `earliest` on with `time[head] - time[tail] >= value`, that fit the calendar.
+def longest_paths(arcs: Arcs, earliest: Ints, fitting: Fitting = NO_FITTING, effort: int = NEVER) -> Paths:
+    """The least times from `earliest` on with `time[head] - time[tail] >= value`, at which the nodes fit.
 
     After about `effort` steps it stops, with times that are still lower bounds.
     """
@@ -72,7 +72,7 @@ def longest_paths(arcs: Arcs, earliest: Ints, calendar: Calendar = NO_CALENDAR, 
     tail, head, value = (np.array(column, np.int64) for column in arcs)
     next_arc = np.empty_like(tail)
     _sort_nodes(tail, head, value, next_arc, tree)
-    on_cycle = _raise_times(head, value, next_arc, time, tree, calendar, effort)
+    on_cycle = _raise_times(head, value, next_arc, time, tree, fitting, effort)
     cycle = [] if on_cycle == _NONE else [on_cycle]
     while cycle and tree.parent[cycle[-1]] != on_cycle:
         cycle.append(int(tree.parent[cycle[-1]]))
@@ -106,29 +106,29 @@ def _sort_nodes(tail: Ints, head: Ints, value: Ints, next_arc: Ints, tree: _Tree
 
 
 @inner
-def _next_fit(calendar: Calendar, node: int, earliest: int) -> tuple[int, int]:
+def _next_fit(fitting: Fitting, node: int, earliest: int) -> tuple[int, int]:
     """The first time from `earliest` on at which a mode of the node fits, and the steps taken to find it."""
     best, steps = 2 * NEVER, 0
-    for mode in range(calendar.first_mode[node], calendar.first_mode[node + 1]):
-        start, run = earliest, calendar.first_run[mode]
-        while run < calendar.first_run[mode + 1] and start < best:
-            begin = start + calendar.offset[run]
-            resource = calendar.resource[run]
-            step, last = calendar.first_step[resource], calendar.first_step[resource + 1] - 1
+    for mode in range(fitting.first_mode[node], fitting.first_mode[node + 1]):
+        start, run = earliest, fitting.first_run[mode]
+        while run < fitting.first_run[mode + 1] and start < best:
+            begin = start + fitting.offset[run]
+            resource = fitting.resource[run]
+            step, last = fitting.first_step[resource], fitting.first_step[resource + 1] - 1
             above = last + 1
             while above - step > 1:
                 middle = (step + above) >> 1
-                if calendar.time[middle] <= begin:
+                if fitting.time[middle] <= begin:
                     step = middle
                 else:
                     above = middle
-            while step < last and calendar.time[step] < begin + calendar.length[run]:
-                if calendar.capacity[step] < calendar.amount[run]:
-                    begin = calendar.time[step + 1]
+            while step < last and fitting.time[step] < begin + fitting.length[run]:
+                if fitting.capacity[step] < fitting.amount[run]:
+                    begin = fitting.time[step + 1]
                 step += 1
                 steps += 1
-            moved = begin - calendar.offset[run]
-            run = run + 1 if moved == start else calendar.first_run[mode]
+            moved = begin - fitting.offset[run]
+            run = run + 1 if moved == start else fitting.first_run[mode]
             start = moved
         if start < best:
             best = start
@@ -157,7 +157,7 @@ def _hang(tree: _Tree, node: int, parent: int) -> bool:
 
 @kernel
 def _raise_times(
-    head: Ints, value: Ints, next_arc: Ints, time: Ints, tree: _Tree, calendar: Calendar, effort: int
+    head: Ints, value: Ints, next_arc: Ints, time: Ints, tree: _Tree, fitting: Fitting, effort: int
 ) -> int:
     """Raise the times until all arcs hold. Returns a node on a positive cycle, or -1."""
     root = len(time)
@@ -171,8 +171,8 @@ def _raise_times(
         tree.queued[node] = 0
         if tree.depth[node] == _NONE:  # An ancestor has risen, so this node will rise again.
             continue
-        if node < len(calendar.first_mode) - 1:
-            fit, steps = _next_fit(calendar, node, time[node])
+        if node < len(fitting.first_mode) - 1:
+            fit, steps = _next_fit(fitting, node, time[node])
             effort -= steps
             if fit > time[node]:
                 time[node] = fit

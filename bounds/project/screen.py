@@ -13,12 +13,12 @@ from itertools import groupby
 import numpy as np
 
 from bounds.project.costs import has_start_costs, window_bound
-from bounds.project.network import Network, Windows, fitting_modes, least_consumption, peak_capacities
+from bounds.project.network import LagNetwork, Windows, fitting_modes, least_consumption, peak_capacities
 from cpmodels.core.errors import quote
 from cpmodels.core.run import Run
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.instance import NEVER, Instance
-from cpmodels.project.model import Project
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.model.project import Project
 
 NO_SCHEDULE = "no schedule keeps the lags, deadlines and resource limits together"
 _MOST_NAMES = 12
@@ -29,11 +29,11 @@ def screen(project: Project, run: Run) -> None:
     screened(compile_project(project), run)
 
 
-def screened(instance: Instance, run: Run, *, fit: bool = False, max_lags: bool = True) -> Network | None:
-    """Report the bound of the instance's `Network`, and return that; None if it proves infeasibility."""
+def screened(instance: Instance, run: Run, *, fit: bool = False, max_lags: bool = True) -> LagNetwork | None:
+    """Report the bound of the instance's `LagNetwork`, and return that; None if it proves infeasibility."""
     reason = _demand_that_never_fits(instance) or _budget_that_cannot_be_met(instance)
     if reason is None:
-        network = Network(instance, fit=fit, max_lags=max_lags)
+        network = LagNetwork(instance, fit=fit, max_lags=max_lags)
         reason = _positive_cycle(network) or _window_too_short(network, fit)
     if reason is not None:
         run.raise_bound(math.inf, reason)
@@ -78,7 +78,7 @@ def _budget_that_cannot_be_met(instance: Instance) -> str | None:
     )
 
 
-def _positive_cycle(network: Network) -> str | None:
+def _positive_cycle(network: LagNetwork) -> str | None:
     cycle = network.earliest.cycle
     if not cycle:
         return None
@@ -87,7 +87,7 @@ def _positive_cycle(network: Network) -> str | None:
     return f"the lags form a cycle of positive length: {chain}"
 
 
-def _window_too_short(network: Network, fit: bool) -> str | None:
+def _window_too_short(network: LagNetwork, fit: bool) -> str | None:
     instance, paths = network.instance, network.earliest
     end = paths.time[instance.size :]
     late = np.flatnonzero(end > network.deadline)
@@ -107,7 +107,7 @@ def _window_too_short(network: Network, fit: bool) -> str | None:
     return f"activity {name} cannot end before {end[activity]}, but must end by {deadline}{cause}"
 
 
-def _chain(network: Network, points: Sequence[int]) -> str:
+def _chain(network: LagNetwork, points: Sequence[int]) -> str:
     activities = [activity for activity, _ in groupby(point % network.size for point in points)]
     names = [quote(network.instance.activity_names[activity]) for activity in activities]
     if len(names) > _MOST_NAMES:

@@ -53,7 +53,7 @@ def lp(routing: Routing, run: Run) -> None:
         return
     relaxation = _Relaxation(instance)
     best = -1
-    chance = np.random.default_rng(run.seed)
+    rng = np.random.default_rng(run.seed)
     while not run.done:
         run.spend(1)
         if not relaxation.solve(run):  # GLOP's warm start can fail where a cold one does not.
@@ -63,7 +63,7 @@ def lp(routing: Routing, run: Run) -> None:
         bound, reduced = relaxation.price()
         run.raise_bound(unscaled(bound, instance.scale))
         rose, best = bound > best, max(bound, best)
-        seeds = 1 + chance.permutation(instance.size - 1)[:_MOST_SEEDS]
+        seeds = 1 + rng.permutation(instance.size - 1)[:_MOST_SEEDS]
         cuts = _broken_cuts(instance, relaxation.flow(), seeds, run)
         if rose and len(relaxation.cuts) > _CUTS_A_STOP * instance.size:
             relaxation.restate(cut for cut in relaxation.cuts.values() if cut.row.dual_value() < 0)

@@ -23,9 +23,9 @@ from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.family import Problem
 from cpmodels.core.progress import show_number
 from cpmodels.core.result import Result
+from cpmodels.display.plotting import printable
 from cpmodels.files.document import format_document
 from cpmodels.files.output import require_writable
-from cpmodels.plotting import printable
 from cpmodels.verbs.storing import read
 
 NO_SOLUTION, BAD_INPUT = 1, 2

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cpmodels import plotting
 from cpmodels.cli import common
 from cpmodels.cli.common import FormatOption, JsonOption, PlotOption, SeedOption, TimeLimitOption
 from cpmodels.core.errors import InputError
+from cpmodels.display import plotting
 
 if TYPE_CHECKING:
     from cpmodels.comparison.results import Comparison

@@ -11,10 +11,10 @@ from cpmodels.cli import common
 from cpmodels.core import registry
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Front, Number
+from cpmodels.display.plotting import image_format, save
 from cpmodels.files.document import json_number
 from cpmodels.fronts.choice import Choice
 from cpmodels.fronts.rules import RULES
-from cpmodels.plotting import image_format, save
 from cpmodels.verbs import fronts
 
 

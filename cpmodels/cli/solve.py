@@ -19,8 +19,8 @@ from cpmodels.core.explanation import Explanation
 from cpmodels.core.family import Family
 from cpmodels.core.progress import show_gap, show_number
 from cpmodels.core.result import Result, Status
+from cpmodels.display.plotting import image_format
 from cpmodels.files import results
-from cpmodels.plotting import image_format
 from cpmodels.verbs import explaining, solving, storing
 
 _ROWS_ON_A_TERMINAL = 60

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from itertools import islice
 from typing import Any, TypeAlias
 
-from cpmodels.comparison.processes import Pool
+from cpmodels.comparison.processes import WorkerPool
 from cpmodels.comparison.tasks import CRASHED, Outcome, Task, perform
 from cpmodels.core.errors import InputError, quote
 
@@ -19,7 +19,7 @@ Executor: TypeAlias = Callable[[Sequence[Task]], Iterator[tuple[int, Outcome]]]
 
 _CONNECT_SECONDS = 10
 _TASKS_IN_FLIGHT = 2000
-_POOLS: dict[str, Pool] = {}
+_POOLS: dict[str, WorkerPool] = {}
 """On a Dask worker, the processes of each comparison in progress."""
 
 
@@ -31,7 +31,7 @@ def in_this_process(tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
 @contextlib.contextmanager
 def local_processes(count: int) -> Iterator[Executor]:
     """Up to `count` runs at a time."""
-    pool, threads = Pool(), ThreadPoolExecutor(count, "cpmodels-compare")
+    pool, threads = WorkerPool(), ThreadPoolExecutor(count, "cpmodels-compare")
 
     def execute(tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
         places = {threads.submit(pool.perform, task): k for k, task in enumerate(tasks)}
@@ -118,7 +118,7 @@ def _outcome(future: Any) -> Outcome | str:
 
 
 def _perform_on_worker(token: str, task: Task) -> Outcome:
-    return _POOLS.setdefault(token, Pool()).perform(task)
+    return _POOLS.setdefault(token, WorkerPool()).perform(task)
 
 
 def _close_on_worker(token: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from cpmodels.comparison.records import Row
 from cpmodels.comparison.results import Comparison
-from cpmodels.plotting import ALARM, INK, MUTED, colour, label, legend, new_axes
+from cpmodels.display.plotting import ALARM, INK, MUTED, colour, label, legend, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

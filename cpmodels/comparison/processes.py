@@ -103,7 +103,7 @@ def _cause(code: int) -> str:
     return f"its process died of signal {-code} ({signal.strsignal(-code)})"
 
 
-class Pool:
+class WorkerPool:
     """As many workers as there are threads that call `perform` at once."""
 
     def __init__(self) -> None:

@@ -8,17 +8,17 @@ from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from cpmodels import pages
 from cpmodels.comparison import tables
 from cpmodels.comparison.records import Reference, Row, Summary, summarise
 from cpmodels.comparison.tasks import FAILURES, INVALID, UNSUPPORTED
 from cpmodels.core.errors import InputError, unknown
+from cpmodels.display import pages
+from cpmodels.display.plotting import printable
 from cpmodels.files.document import format_document
 from cpmodels.files.native import envelope
 from cpmodels.files.output import write_atomically
 from cpmodels.files.source import as_path
 from cpmodels.files.workbooks import require_openpyxl
-from cpmodels.plotting import printable
 
 if TYPE_CHECKING:
     from pandas import DataFrame

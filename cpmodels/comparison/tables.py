@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from cpmodels.comparison.records import Row, Summary
 from cpmodels.core.progress import show_number
-from cpmodels.plotting import printable
+from cpmodels.display.plotting import printable
 
 Table: TypeAlias = list[dict[str, str]]
 

@@ -16,7 +16,7 @@ class Displayable:
     """Gives a class its table or picture in a notebook."""
 
     def _repr_html_(self) -> str | None:
-        page: str | None = importlib.import_module("cpmodels.notebook").html(self)
+        page: str | None = importlib.import_module("cpmodels.display.notebook").html(self)
         return page
 
 

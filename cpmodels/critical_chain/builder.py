@@ -16,13 +16,13 @@ from cpmodels.core.built import Built, Values
 from cpmodels.core.errors import InvalidSolutionError, UnsupportedError, unknown
 from cpmodels.critical_chain.checker import check
 from cpmodels.critical_chain.links import Links, Neighbours, count_pairs
-from cpmodels.critical_chain.network import Network
+from cpmodels.critical_chain.network import TaskNetwork
 from cpmodels.critical_chain.plan import Plan
 from cpmodels.critical_chain.planning import make_plan
 from cpmodels.critical_chain.problem import CriticalChain, network_of
 from cpmodels.critical_chain.terms import Terms
 from cpmodels.critical_chain.timing import Timing, time_network
-from cpmodels.project.parts import Activity, name_of
+from cpmodels.project.model.records import Activity, name_of
 from cpmodels.verbs.modelling import solution_of
 
 _MOST_PAIRS = 100_000
@@ -37,7 +37,7 @@ def build(problem: CriticalChain, model: cp_model.CpModel | None = None) -> Chai
 class _ByActivity(Mapping[str, IntVar]):
     """A variable for each activity, by its name or its handle."""
 
-    def __init__(self, network: Network, variables: Sequence[IntVar]) -> None:
+    def __init__(self, network: TaskNetwork, variables: Sequence[IntVar]) -> None:
         self._variables = dict(zip(network.names, variables, strict=True))
 
     def __getitem__(self, activity: Activity | str) -> IntVar:
@@ -260,7 +260,7 @@ class ChainModel(Built):
         solver.parameters.symmetry_level = 0
 
 
-def _refuse_too_large(network: Network) -> None:
+def _refuse_too_large(network: TaskNetwork) -> None:
     for count, most, what in (
         (len(network.names), _MOST_ACTIVITIES, "activities"),
         (count_pairs(network), _MOST_PAIRS, "ordered pairs of activities that share a resource"),
@@ -271,7 +271,7 @@ def _refuse_too_large(network: Network) -> None:
 
 
 def share_resources(
-    model: cp_model.CpModel, network: Network, starts: Sequence[IntVar], durations: Sequence[int]
+    model: cp_model.CpModel, network: TaskNetwork, starts: Sequence[IntVar], durations: Sequence[int]
 ) -> None:
     """Keep every resource within its capacity."""
     intervals = [model.new_fixed_size_interval_var(s, d, "") for s, d in zip(starts, durations, strict=True)]

@@ -15,7 +15,7 @@ from cpmodels.core.result import Number, Violation
 from cpmodels.core.values import plain
 from cpmodels.critical_chain.plan import Buffer, Plan, Planned
 from cpmodels.critical_chain.problem import CriticalChain
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 
 def check(problem: CriticalChain, plan: Plan) -> list[Violation]:

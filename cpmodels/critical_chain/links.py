@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar
 
-from cpmodels.critical_chain.network import Network, Pool
+from cpmodels.critical_chain.network import ResourcePool, TaskNetwork
 from cpmodels.critical_chain.planning import Flow
 from cpmodels.critical_chain.terms import Choice, Value
 
@@ -20,7 +20,7 @@ class Neighbours(NamedTuple):
     none: IntVar | None = None
 
 
-def count_pairs(network: Network) -> int:
+def count_pairs(network: TaskNetwork) -> int:
     """An upper bound on the handovers that a model has to consider."""
     return sum(len(pool.demands) * (len(pool.demands) - 1) for pool in network.resources)
 
@@ -31,7 +31,7 @@ class Links:
     `pause` is called between the steps of the work, and may raise to end it.
     """
 
-    def __init__(self, model: cp_model.CpModel, network: Network, pause: Callable[[], None]) -> None:
+    def __init__(self, model: cp_model.CpModel, network: TaskNetwork, pause: Callable[[], None]) -> None:
         self._model, self._network, self._pause = model, network, pause
         self.incoming: list[list[Neighbours]] = [[] for _ in network.names]
         self.outgoing: list[list[Neighbours]] = [[] for _ in network.names]
@@ -49,7 +49,7 @@ class Links:
             model.add(sum(amounts) >= 1).only_enforce_if(literal)
             model.add(sum(amounts) == 0).only_enforce_if(~literal)
 
-    def _pairs(self, pool: Pool) -> Iterator[tuple[int, int]]:
+    def _pairs(self, pool: ResourcePool) -> Iterator[tuple[int, int]]:
         """Who can hand units to whom: not to an ancestor, nor past a user that needs all the units."""
         takes_all = sum(1 << k for k, demand in pool.demands.items() if demand >= pool.capacity)
         for before in pool.demands:
@@ -59,7 +59,7 @@ class Links:
                 if before != after and not self._ancestors[before] >> after & 1 and not between:
                     yield before, after
 
-    def _add_route(self, pool: Pool) -> None:
+    def _add_route(self, pool: ResourcePool) -> None:
         model, firsts, lasts, follows = self._model, self._firsts[-1], self._lasts[-1], self._amounts[-1]
         into: dict[int, list[tuple[int, IntVar]]] = {k: [] for k in pool.demands}
         out_of: dict[int, list[tuple[int, IntVar]]] = {k: [] for k in pool.demands}
@@ -77,7 +77,7 @@ class Links:
             self.outgoing[k].append(Neighbours(out_of[k], lasts[k]))
         model.add_circuit(arcs)
 
-    def _add_flow(self, pool: Pool) -> None:
+    def _add_flow(self, pool: ResourcePool) -> None:
         model, amounts = self._model, self._amounts[-1]
         received: dict[int, list[IntVar]] = {k: [] for k in pool.demands}
         given: dict[int, list[IntVar]] = {k: [] for k in pool.demands}
@@ -131,7 +131,7 @@ class Links:
         return values + [(literal, pair in linked) for pair, (literal, _) in self._shared.items()]
 
 
-def _closure(network: Network) -> tuple[list[int], list[int]]:
+def _closure(network: TaskNetwork) -> tuple[list[int], list[int]]:
     """The ancestors and the descendants of each activity by precedences, as sets of bits."""
     ancestors, descendants = [0] * len(network.names), [0] * len(network.names)
     for k in network.topological:

@@ -14,15 +14,15 @@ from graphlib import CycleError, TopologicalSorter
 from cpmodels.core.errors import InputError, UnsupportedError, quote
 from cpmodels.core.result import Number
 from cpmodels.core.values import plain
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Resource
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Resource
 
 # Below this, distinct numbers of ticks are distinct floats, and CP-SAT's sums stay within 64 bits.
 _MOST_TICKS = 2**48
 
 
 @dataclass(frozen=True)
-class Pool:
+class ResourcePool:
     """A resource: `capacity` like units, and how many of them each of its users holds."""
 
     name: str
@@ -36,7 +36,7 @@ class Pool:
 
 
 @dataclass(frozen=True)
-class Network:
+class TaskNetwork:
     """Activities with aggressive durations, their precedences, their resources and the outputs."""
 
     names: tuple[str, ...]
@@ -49,7 +49,7 @@ class Network:
     """The share of a chain that its buffer gets, or None for the root of the chain."""
     predecessors: tuple[tuple[int, ...], ...]
     topological: tuple[int, ...]
-    resources: tuple[Pool, ...]
+    resources: tuple[ResourcePool, ...]
     outputs: Mapping[str, tuple[int, ...]]
 
     @property
@@ -104,7 +104,7 @@ def compile_network(
     safeties: Mapping[str, int],
     fraction: Fraction | None,
     outputs: Mapping[str, Sequence[str]],
-) -> Network:
+) -> TaskNetwork:
     """The network of a project that has only supported features. Cycles and loose ends are refused."""
     names = tuple(durations)
     index = {name: k for k, name in enumerate(names)}
@@ -116,7 +116,7 @@ def compile_network(
     except CycleError as error:
         cycle = " -> ".join(quote(names[k]) for k in error.args[1][:12])
         raise UnsupportedError(f"a critical chain cannot honour a cycle of precedences ({cycle})") from None
-    network = Network(
+    network = TaskNetwork(
         names,
         index,
         tuple(durations.values()),
@@ -138,9 +138,9 @@ def topological_order(predecessors: Sequence[Collection[int]]) -> list[int]:
     return list(TopologicalSorter(dict(enumerate(predecessors))).static_order())
 
 
-def _pools(project: Project) -> tuple[Pool, ...]:
-    def pool(resource: Resource) -> Pool:
-        return Pool(resource.name, resource.capacity_at(0), users[resource.name])
+def _pools(project: Project) -> tuple[ResourcePool, ...]:
+    def pool(resource: Resource) -> ResourcePool:
+        return ResourcePool(resource.name, resource.capacity_at(0), users[resource.name])
 
     users: dict[str, dict[int, int]] = {resource.name: {} for resource in project.resources}
     for k, activity in enumerate(project.activities):
@@ -150,14 +150,14 @@ def _pools(project: Project) -> tuple[Pool, ...]:
     return tuple(map(pool, project.resources))
 
 
-def _refuse_loose_ends(network: Network) -> None:
+def _refuse_loose_ends(network: TaskNetwork) -> None:
     needed = {k for group in (*network.predecessors, *network.outputs.values()) for k in group}
     for k, name in enumerate(network.names):
         if k not in needed:
             raise InputError(f"activity {quote(name)} leads to no output; add it to one")
 
 
-def _refuse_overflow(network: Network) -> None:
+def _refuse_overflow(network: TaskNetwork) -> None:
     if max(network.buffered_horizon, sum(network.weights), network.scale, network.buffer(1)) > _MOST_TICKS:
         remedy = "" if network.fraction is None else ", or a simpler fraction for the buffer"
         raise InputError(f"the times are too large to be buffered exactly; use a coarser period{remedy}")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cpmodels.core.result import Number
-from cpmodels.project.parts import Activity
+from cpmodels.project.model.records import Activity
 
 
 class Planned(NamedTuple):

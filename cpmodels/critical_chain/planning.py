@@ -8,7 +8,7 @@ from graphlib import CycleError
 from itertools import pairwise
 from typing import TypeAlias
 
-from cpmodels.critical_chain.network import Network, Pool, topological_order
+from cpmodels.critical_chain.network import ResourcePool, TaskNetwork, topological_order
 from cpmodels.critical_chain.plan import Buffer, Handover, Plan, Planned
 from cpmodels.critical_chain.timing import Timing, time_network
 
@@ -16,7 +16,9 @@ Flow: TypeAlias = list[tuple[int, int, int]]
 """The handovers of one resource, as (before, after, units)."""
 
 
-def make_plan(network: Network, flows: Sequence[Flow], orders: Sequence[Sequence[int]] | None = None) -> Plan:
+def make_plan(
+    network: TaskNetwork, flows: Sequence[Flow], orders: Sequence[Sequence[int]] | None = None
+) -> Plan:
     """The plan with these handovers on each resource. `orders` defaults to the order of the starts."""
     try:
         timing = time_network(network, ((before, after) for flow in flows for before, after, _ in flow))
@@ -52,7 +54,7 @@ def make_plan(network: Network, flows: Sequence[Flow], orders: Sequence[Sequence
 
 
 def _decisions(
-    network: Network, flows: Sequence[Flow], orders: Sequence[Sequence[int]]
+    network: TaskNetwork, flows: Sequence[Flow], orders: Sequence[Sequence[int]]
 ) -> tuple[dict[str, tuple[str, ...]], dict[str, tuple[Handover, ...]]]:
     names = network.names
     named_orders, handovers = {}, {}
@@ -64,11 +66,11 @@ def _decisions(
     return named_orders, handovers
 
 
-def _guarded_end(network: Network, timing: Timing, activity: int) -> int:
+def _guarded_end(network: TaskNetwork, timing: Timing, activity: int) -> int:
     return timing.buffered_ends[activity] + network.buffer(timing.chains[activity])
 
 
-def _buffers(network: Network, timing: Timing) -> Iterator[Buffer]:
+def _buffers(network: TaskNetwork, timing: Timing) -> Iterator[Buffer]:
     """Each feeding buffer that has a size, and for each output the project buffer that ends last."""
     protected: dict[int, list[str]] = {}
     for k, waits in enumerate(timing.waits):
@@ -89,7 +91,7 @@ def _buffers(network: Network, timing: Timing) -> Iterator[Buffer]:
             )
 
 
-def flows_of_orders(network: Network, orders: Sequence[Sequence[int]]) -> list[Flow]:
+def flows_of_orders(network: TaskNetwork, orders: Sequence[Sequence[int]]) -> list[Flow]:
     """Handovers for orders: each activity starts as early as it can, on the units that came free last.
 
     This never ends later than a schedule whose starts are in that order.
@@ -116,7 +118,7 @@ def flows_of_orders(network: Network, orders: Sequence[Sequence[int]]) -> list[F
     return [held.flow for held in units]
 
 
-def _flow_of_order(pool: Pool, order: Sequence[int]) -> Flow:
+def _flow_of_order(pool: ResourcePool, order: Sequence[int]) -> Flow:
     """Handovers that heed no other resource and no precedence, for orders that contradict those."""
     units = _Units(pool)
     for k in order:
@@ -130,7 +132,7 @@ class _Units:
 
     _NOBODY = -1
 
-    def __init__(self, pool: Pool) -> None:
+    def __init__(self, pool: ResourcePool) -> None:
         self._demands: Mapping[int, int] = pool.demands
         self._lots = [(0, self._NOBODY, pool.capacity)]
         self.flow: Flow = []
@@ -160,7 +162,7 @@ class _Units:
             insort(self._lots, (end, activity, demand))
 
 
-def plan_of_sequence(network: Network, sequence: Sequence[int]) -> Plan:
+def plan_of_sequence(network: TaskNetwork, sequence: Sequence[int]) -> Plan:
     """The plan in which every resource serves its users in the order of `sequence`."""
     places: dict[int, list[int]] = {}
     for position, k in enumerate(sequence):

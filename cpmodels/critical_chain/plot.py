@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cpmodels import plotting
 from cpmodels.core.errors import InvalidSolutionError
 from cpmodels.critical_chain.checker import check
 from cpmodels.critical_chain.plan import Plan
 from cpmodels.critical_chain.problem import CriticalChain
 from cpmodels.critical_chain.rows import resources_used
+from cpmodels.display import plotting
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

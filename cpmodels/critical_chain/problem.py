@@ -11,10 +11,10 @@ from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.family import Problem
 from cpmodels.core.result import Number
 from cpmodels.core.values import integer, is_list, items, name_text, rational
-from cpmodels.critical_chain.network import Network, compile_network
+from cpmodels.critical_chain.network import TaskNetwork, compile_network
 from cpmodels.critical_chain.support import refuse_unsupported
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Activity
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity
 
 if TYPE_CHECKING:
     from cpmodels.critical_chain.simulation import Sampler, Simulation
@@ -133,7 +133,7 @@ class CriticalChain(Problem):
         )
 
 
-def network_of(problem: CriticalChain) -> Network:
+def network_of(problem: CriticalChain) -> TaskNetwork:
     """The compiled form that the builder, the heuristics and the bounds share."""
     return problem._network
 

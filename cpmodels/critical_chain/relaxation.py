@@ -14,13 +14,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from cpmodels.critical_chain.network import Network
+from cpmodels.critical_chain.network import TaskNetwork
 
 
 class Relaxation:
     """The `durations` and `releases` of that problem, and the `promise` that its makespan implies."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: TaskNetwork) -> None:
         self._network = network
         self.durations: Sequence[int] = network.durations
         self.releases: Sequence[int] = network.releases

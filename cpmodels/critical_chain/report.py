@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from cpmodels import pages
 from cpmodels.core.result import Result
+from cpmodels.display import pages
 
 _RUNS = 4000
 

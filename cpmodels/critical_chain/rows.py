@@ -10,7 +10,7 @@ from cpmodels.core.errors import InputError
 from cpmodels.core.result import Number
 from cpmodels.critical_chain.plan import Plan
 from cpmodels.critical_chain.problem import CriticalChain
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 
 def tabulate(problem: CriticalChain, plan: Plan) -> list[dict[str, Any]]:

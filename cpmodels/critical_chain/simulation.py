@@ -19,7 +19,7 @@ from cpmodels.core.errors import InputError, InvalidSolutionError, quote
 from cpmodels.core.result import Number
 from cpmodels.core.values import integer, rational
 from cpmodels.critical_chain.checker import check
-from cpmodels.critical_chain.network import Network, topological_order
+from cpmodels.critical_chain.network import TaskNetwork, topological_order
 from cpmodels.critical_chain.problem import CriticalChain, network_of
 from cpmodels.verbs.modelling import solution_of
 
@@ -89,7 +89,7 @@ def simulate(
     return Simulation(promised, float(np.mean(finishes <= float(promised))), chances, finishes)
 
 
-def _waits(network: Network, plan: Plan) -> dict[int, list[int]]:
+def _waits(network: TaskNetwork, plan: Plan) -> dict[int, list[int]]:
     """What each activity waits for, in topological order."""
     waits = [set(group) for group in network.predecessors]
     for handovers in plan.handovers.values():

@@ -9,13 +9,13 @@ from typing import Any
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.result import Number
 from cpmodels.core.values import flag, integer, is_list, items, name_text, plain
-from cpmodels.critical_chain.network import Network
+from cpmodels.critical_chain.network import TaskNetwork
 from cpmodels.critical_chain.plan import Buffer, Plan, Planned
 from cpmodels.critical_chain.planning import Flow, flows_of_orders, make_plan, plan_of_sequence
 from cpmodels.critical_chain.problem import CriticalChain, network_of
 from cpmodels.files.document import Node
-from cpmodels.project.parts import Activity, Resource, name_of
-from cpmodels.project.schedule import Schedule
+from cpmodels.project.model.records import Activity, Resource, name_of
+from cpmodels.project.model.schedule import Schedule
 
 _DERIVED = ("finish", "finishes", "critical_chain", "buffers", "activities")
 
@@ -55,18 +55,18 @@ def _keyed(node: Node) -> Node:
     return Node({str(getattr(key, "name", key)): value for key, value in node.value.items()}, node.path)
 
 
-def _activity(network: Network, activity: object) -> int:
+def _activity(network: TaskNetwork, activity: object) -> int:
     name = name_of(activity, Activity)
     if name not in network.index:
         raise unknown("activity", name, network.names)
     return network.index[name]
 
 
-def _activities(network: Network, listed: object, what: str) -> list[int]:
+def _activities(network: TaskNetwork, listed: object, what: str) -> list[int]:
     return [_activity(network, activity) for activity in items(listed, what)]
 
 
-def _by_resource(network: Network, given: object, what: str) -> dict[int, Any]:
+def _by_resource(network: TaskNetwork, given: object, what: str) -> dict[int, Any]:
     if not isinstance(given, Mapping):
         raise InputError(f"{what} must map resources to lists, not {quote(given)}")
     index = {pool.name: k for k, pool in enumerate(network.resources)}
@@ -81,7 +81,7 @@ def _by_resource(network: Network, given: object, what: str) -> dict[int, Any]:
     return found
 
 
-def _flow(network: Network, listed: list[Any]) -> Flow:
+def _flow(network: TaskNetwork, listed: list[Any]) -> Flow:
     flow = []
     for handover in listed:
         parts = items(handover, "a handover")

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cpmodels.core.errors import UnsupportedError, quote
-from cpmodels.project.model import Project
-from cpmodels.project.objectives import Makespan
-from cpmodels.project.parts import Anchoring, Resource
+from cpmodels.project.model.objectives import Makespan
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Anchoring, Resource
 
 
 def refuse_unsupported(project: Project) -> None:

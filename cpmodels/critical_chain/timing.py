@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from cpmodels.critical_chain.network import Network, topological_order
+from cpmodels.critical_chain.network import TaskNetwork, topological_order
 
 
 class Timing(NamedTuple):
@@ -26,7 +26,7 @@ class Timing(NamedTuple):
     buffered_ends: list[int]
 
 
-def time_network(network: Network, links: Iterable[tuple[int, int]] = ()) -> Timing:
+def time_network(network: TaskNetwork, links: Iterable[tuple[int, int]] = ()) -> Timing:
     """The timing once each `(before, after)` of `links` is a precedence. A cycle raises `CycleError`."""
     waits = [set(group) for group in network.predecessors]
     for before, after in links:
@@ -48,7 +48,7 @@ def time_network(network: Network, links: Iterable[tuple[int, int]] = ()) -> Tim
 
 
 def _critical(
-    network: Network, waits: Sequence[Collection[int]], sequence: list[int], ends: list[int]
+    network: TaskNetwork, waits: Sequence[Collection[int]], sequence: list[int], ends: list[int]
 ) -> list[bool]:
     critical = [False] * len(ends)
     for members in network.outputs.values():
@@ -62,7 +62,7 @@ def _critical(
     return critical
 
 
-def latest_starts(network: Network, ends: Sequence[int]) -> list[int]:
+def latest_starts(network: TaskNetwork, ends: Sequence[int]) -> list[int]:
     """The latest starts that delay no output, by precedences alone, for their earliest `ends`."""
     latest = [network.horizon] * len(ends)
     for members in network.outputs.values():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from cpmodels.core.result import Front
-from cpmodels.plotting import ACCENT, INK, MUTED, label, new_axes
+from cpmodels.display.plotting import ACCENT, INK, MUTED, label, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cpmodels.display.plotting import INK, MUTED, colour, label, new_axes
 from cpmodels.packing.checker import Box, boxes
 from cpmodels.packing.layout import Layout
 from cpmodels.packing.model import Packing
-from cpmodels.plotting import INK, MUTED, colour, label, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,8 +15,8 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
 from cpmodels.core.built import Built, Values
 from cpmodels.core.errors import InputError, UnsupportedError, quote
 from cpmodels.core.result import Number, Result
-from cpmodels.preemptive.exact import Exact, common_denominator, exact, ratio, show
 from cpmodels.preemptive.problem import LATENESS, MAKESPAN, TARDINESS, PreemptiveProblem, objective_named
+from cpmodels.preemptive.rationals import Exact, common_denominator, exact, ratio, show
 from cpmodels.preemptive.timetable import Piece, Timetable, as_timetable
 
 _MOST_LITERALS = 500_000

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Violation
-from cpmodels.preemptive.exact import Exact, ratio, show, simplest
 from cpmodels.preemptive.problem import (
     LATENESS,
     MAKESPAN,
@@ -16,6 +15,7 @@ from cpmodels.preemptive.problem import (
     listing,
     objective_named,
 )
+from cpmodels.preemptive.rationals import Exact, ratio, show, simplest
 from cpmodels.preemptive.timetable import Piece, Ticks, Timetable
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 from cpmodels.core.errors import InputError, InvalidSolutionError
 from cpmodels.core.result import Front, Point
 from cpmodels.preemptive.checker import check, evaluate
-from cpmodels.preemptive.exact import Exact, ratio, show
 from cpmodels.preemptive.problem import PreemptiveProblem, read_limits
+from cpmodels.preemptive.rationals import Exact, ratio, show
 from cpmodels.preemptive.timetable import Timetable
 
 Values: TypeAlias = tuple[Exact, ...]

@@ -9,9 +9,9 @@ from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.values import name_text, plain
 from cpmodels.files.document import Node, dump_number
 from cpmodels.preemptive.checker import evaluate
-from cpmodels.preemptive.exact import Exact, exact, show
 from cpmodels.preemptive.parallel import CompressibleJobs, MachineCosts, ParallelMachines
 from cpmodels.preemptive.problem import PreemptiveProblem, Task, numbered
+from cpmodels.preemptive.rationals import Exact, exact, show
 from cpmodels.preemptive.shop import OpenShop
 from cpmodels.preemptive.timetable import Piece, Timetable
 

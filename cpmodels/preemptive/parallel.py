@@ -13,8 +13,8 @@ from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.values import is_list, items, name_text
-from cpmodels.preemptive.exact import Exact, exact, ratio, refuse_unwieldy, show, simplest
 from cpmodels.preemptive.problem import COST, MAKESPAN, TARDINESS, PreemptiveProblem, Task, read_names
+from cpmodels.preemptive.rationals import Exact, exact, ratio, refuse_unwieldy, show, simplest
 from cpmodels.preemptive.timetable import Timetable
 
 

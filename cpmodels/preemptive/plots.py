@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cpmodels import plotting
+from cpmodels.display import plotting
 from cpmodels.preemptive.problem import PreemptiveProblem
 from cpmodels.preemptive.timetable import Timetable
 

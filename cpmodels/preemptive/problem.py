@@ -14,7 +14,7 @@ from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.family import Problem
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.values import integer, is_list, items, name_text
-from cpmodels.preemptive.exact import Exact, exact_sum
+from cpmodels.preemptive.rationals import Exact, exact_sum
 
 MAKESPAN = "makespan"
 TARDINESS = "max-tardiness"

@@ -8,7 +8,6 @@ from typing import Any, Self
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.values import is_list, items, name_text
-from cpmodels.preemptive.exact import Exact, exact
 from cpmodels.preemptive.problem import (
     CONSUMPTION,
     LATENESS,
@@ -18,6 +17,7 @@ from cpmodels.preemptive.problem import (
     name_of,
     read_names,
 )
+from cpmodels.preemptive.rationals import Exact, exact
 
 
 class OpenShop(PreemptiveProblem):

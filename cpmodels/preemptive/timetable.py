@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.values import items
 from cpmodels.files.document import Node
-from cpmodels.preemptive.exact import Exact, common_denominator, exact_sum, scaled, simplest
 from cpmodels.preemptive.problem import PreemptiveProblem, name_of
+from cpmodels.preemptive.rationals import Exact, common_denominator, exact_sum, scaled, simplest
 
 _EXACT_TYPES = (int, Fraction)
 

@@ -9,12 +9,12 @@ from typing import Any
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.result import Result
 from cpmodels.project.checker import check
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Activity, Resource
-from cpmodels.project.profiles import Repeating, Steps
-from cpmodels.project.schedule import Schedule, Scheduled, as_schedule
-from cpmodels.project.timeline import When, as_time, is_date
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity, Resource
+from cpmodels.project.model.schedule import Schedule, Scheduled, as_schedule
+from cpmodels.project.model.timeline import When, as_time, is_date
 from cpmodels.verbs.solving import solve
 
 

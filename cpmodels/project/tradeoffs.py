@@ -14,10 +14,10 @@ import numpy as np
 
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.fronts.criteria import Criteria, Criterion
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.horizon import refuse_unbounded_costs
-from cpmodels.project.model import Project
-from cpmodels.project.objectives import MEASURES, Objective, as_objective
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.horizon import refuse_unbounded_costs
+from cpmodels.project.model.objectives import MEASURES, Objective, as_objective
+from cpmodels.project.model.project import Project
 
 SOFT_COST = "soft-cost"
 _NO_MEASURE = Objective({})

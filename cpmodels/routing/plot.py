@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cpmodels.plotting import ALARM, INK, Bar, colour, gantt, label, new_axes, rows_size
+from cpmodels.display.plotting import ALARM, INK, Bar, colour, gantt, label, new_axes, rows_size
 from cpmodels.routing.checker import visits
 from cpmodels.routing.model import Routing
 from cpmodels.routing.routes import Routes

@@ -6,14 +6,14 @@ import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from cpmodels import pages, plotting
 from cpmodels.comparison.plot import plot_gaps
 from cpmodels.comparison.results import Comparison
-from cpmodels.convergence import plot_convergence
 from cpmodels.core import registry
 from cpmodels.core.errors import InputError, UnsupportedError, quote
 from cpmodels.core.family import Lazy, Problem
 from cpmodels.core.result import Bound, Front, Result
+from cpmodels.display import pages, plotting
+from cpmodels.display.convergence import plot_convergence
 from cpmodels.files.output import write_atomically
 from cpmodels.files.results import require_current
 from cpmodels.verbs.arguments import refuse_unknown_options

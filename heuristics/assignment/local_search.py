@@ -26,10 +26,10 @@ from cpmodels.assignment.model import Assignment
 from cpmodels.core.jit import Floats, Ints, inlined, kernel
 from cpmodels.core.run import Run
 from cpmodels.standard.rows import Rows, new_rows
-from heuristics.search.chance import Chance, below, new_chance, uniform
 from heuristics.search.driver import NOT_FOUND, drive, starting_solution
 from heuristics.search.penalties import adapt_weights
 from heuristics.search.restarts import Restarts, new_restarts, restart_due
+from heuristics.search.rng import Rng, below, new_rng, uniform
 
 _LINKS = 5
 _AGENTS_PER_JOB = 6
@@ -63,7 +63,7 @@ class _Search(NamedTuple):
     """Of the present pairs, and of the best solution."""
     best: Ints
     cooling: Restarts
-    chance: Chance
+    rng: Rng
 
 
 def local_search(problem: Assignment, run: Run) -> None:
@@ -116,7 +116,7 @@ def _new_search(instance: Instance, prices: Floats, given: Ints | None, seed: in
         cost=np.array([instance.cost[agent_of, each].sum(), NOT_FOUND], np.int64),
         best=agent_of.copy(),
         cooling=new_restarts(_FIRST_CYCLE * jobs, 1.5),
-        chance=new_chance(seed),
+        rng=new_rng(seed),
     )
 
 
@@ -158,7 +158,7 @@ def _best_chain(search: _Search, ejected: int) -> tuple[float, int, int, int, in
             if closed < best and (links > 0 or agent != home):
                 best, kept, last, target = closed, links, -1, agent
         first, count = wanted.start[room], wanted.start[room + 1] - wanted.start[room]
-        filler, least, at = -1, math.inf, below(search.chance, count)
+        filler, least, at = -1, math.inf, below(search.rng, count)
         for _ in range(min(count, _JOBS_PER_LINK)):
             at = at + 1 if at + 1 < count else 0
             job = wanted.column[first + at]
@@ -230,9 +230,9 @@ def _advance(search: _Search, steps: int) -> int:
     for _ in range(steps):
         restart_due(cooling, False)
         temperature = search.unit * _HOT * (_COLD / _HOT) ** (cooling.idle[0] / cooling.patience[0])
-        ejected = below(search.chance, len(search.agent_of))
+        ejected = below(search.rng, len(search.agent_of))
         delta, links, kept, last, target = _best_chain(search, ejected)
-        accepted = delta < -temperature * math.log(1.0 - uniform(search.chance))
+        accepted = delta < -temperature * math.log(1.0 - uniform(search.rng))
         if not accepted:
             kept, last, target = 0, -1, chain[0, 1]
         for link in range(links - 1, kept - 1, -1):

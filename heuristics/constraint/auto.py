@@ -57,16 +57,16 @@ class _Neighbourhoods:
             for name in scope:
                 self._scopes_of[name].append(scope)
 
-    def kept(self, size: float, chance: np.random.Generator) -> list[cp_model.IntVar]:
+    def kept(self, size: float, rng: np.random.Generator) -> list[cp_model.IntVar]:
         """The variables outside a random neighbourhood of about that size."""
         names = list(self._scopes_of)
         broken = [name for each in soft_violations(self._problem, self._run.solution) for name in each.names]
         opened: dict[str, None] = {}
         for _ in range(10 * int(size) if size < len(names) else 0):
-            pool = list(opened) if opened and chance.random() < 0.9 else broken or names
-            scopes = self._scopes_of[pool[chance.integers(len(pool))]]
-            scope = scopes[chance.integers(len(scopes))]
-            opened.update((scope[k], None) for k in chance.permutation(len(scope))[: 1 + int(size) // 2])
+            pool = list(opened) if opened and rng.random() < 0.9 else broken or names
+            scopes = self._scopes_of[pool[rng.integers(len(pool))]]
+            scope = scopes[rng.integers(len(scopes))]
+            opened.update((scope[k], None) for k in rng.permutation(len(scope))[: 1 + int(size) // 2])
             if len(opened) >= size:
                 break
         return [self.built.value[name] for name in names if opened and name not in opened]

@@ -28,11 +28,11 @@ from cpmodels.core.jit import Floats, Ints, inlined, kernel
 from cpmodels.core.run import Run
 from cpmodels.standard.rows import Rows, entry_rows, product, transposed
 from cpmodels.standard.scaling import unscaled
-from heuristics.search.chance import Chance, below, new_chance, uniform
 from heuristics.search.driver import NOT_FOUND, drive, starting_solution
 from heuristics.search.members import Members, copy_changed, draw_member, new_members, set_member
 from heuristics.search.memory import TabuMemory, advance, forbid, is_tabu, new_memory
 from heuristics.search.penalties import fade_weights
+from heuristics.search.rng import Rng, below, new_rng, uniform
 
 _VARIABLES_PER_STEP = 40
 _KEEP = 0.7
@@ -61,7 +61,7 @@ class _Search(NamedTuple):
     changed: Members
     """The variables that differ from `best`."""
     memory: TabuMemory
-    chance: Chance
+    rng: Rng
 
 
 def local_search(problem: ConstraintProblem, run: Run) -> None:
@@ -117,7 +117,7 @@ def _new_search(encoding: Encoding, choice_of: Ints, seed: int) -> _Search:
         best=choice_of.copy(),
         changed=new_members(len(choice_of)),
         memory=new_memory(choices, *_TENURE),
-        chance=new_chance(seed),
+        rng=new_rng(seed),
     )
 
 
@@ -167,7 +167,7 @@ def _best_change(search: _Search, row: int) -> tuple[int, float]:
     encoding, rows = search.encoding, search.encoding.rows
     direction = 1 if search.total[row] < encoding.lower[row] else -1
     start, count = rows.start[row], rows.start[row + 1] - rows.start[row]
-    best, least, tried, at = -1, math.inf, 0, below(search.chance, count)
+    best, least, tried, at = -1, math.inf, 0, below(search.rng, count)
     for _ in range(count):
         at = at + 1 if at + 1 < count else 0
         listed = rows.column[start + at]
@@ -183,7 +183,7 @@ def _best_change(search: _Search, row: int) -> tuple[int, float]:
         for choice in range(low, high):
             if choice != present and not is_tabu(search.memory, choice):
                 entering, won = _weigh(search, choice, 1, row)
-                delta = leaving + entering - _TOLERANCE * uniform(search.chance)
+                delta = leaving + entering - _TOLERANCE * uniform(search.rng)
                 if delta < least and (lost + won) * direction > 0:
                     best, least = choice, delta
         _shift(search, present, 1)
@@ -203,7 +203,7 @@ def _advance(search: _Search, steps: int) -> int:
             copy_changed(search.changed, search.choice_of, search.best)
         if step == steps or (feasible and search.failing_soft.size[0] == 0):
             break
-        row = draw_member(search.failing_soft if feasible else search.failing_hard, search.chance)
+        row = draw_member(search.failing_soft if feasible else search.failing_hard, search.rng)
         choice, delta = _best_change(search, row)
         if delta <= _TOLERANCE:
             variable = search.owner[choice]
@@ -212,7 +212,7 @@ def _advance(search: _Search, steps: int) -> int:
             _apply(search, choice, 1)
             search.choice_of[variable] = choice
             set_member(search.changed, variable, choice != search.best[variable])
-            forbid(search.memory, left, search.chance)
+            forbid(search.memory, left, search.rng)
             advance(search.memory, totals[3])
             continue
         search.memory.step[0] += 1

@@ -31,7 +31,7 @@ from heuristics.critical_chain.evaluation import Arrays, Candidate, Work, copy_c
 from heuristics.critical_chain.moves import Moves, find_binding, make_move, new_moves
 from heuristics.critical_chain.rules import first_plan
 from heuristics.critical_chain.search import Search
-from heuristics.search.chance import Chance, new_chance, uniform
+from heuristics.search.rng import Rng, new_rng, uniform
 
 # Temperatures are in mean durations.
 _HOTTEST = (0.1, 0.6, 2.0)
@@ -44,7 +44,7 @@ _GROWTH = 1.15
 class _Walk(NamedTuple):
     current: Candidate
     trial: Candidate
-    chance: Chance
+    rng: Rng
     heat: Floats
     """The temperature, and the factor by which each move lowers it."""
 
@@ -63,9 +63,7 @@ class _Coolings:
 
     def __init__(self, search: Search) -> None:
         self._search, self._moves = search, new_moves(search.arrays, search.work)
-        self._walk = _Walk(
-            search.copy_of_best(), search.copy_of_best(), new_chance(search.run.seed), np.ones(2)
-        )
+        self._walk = _Walk(search.copy_of_best(), search.copy_of_best(), new_rng(search.run.seed), np.ones(2))
         durations = search.arrays.durations
         self._unit = search.arrays.scale * float(durations[durations > 0].mean())
         self._length = float(_FIRST_MOVES_FOR_EACH_ACTIVITY * len(durations))
@@ -114,9 +112,9 @@ def _anneal(arrays: Arrays, work: Work, moves: Moves, walk: _Walk, best: Candida
     for _ in range(count):
         walk.heat[0] *= walk.heat[1]
         copy_candidate(current, trial)
-        if make_move(arrays, moves, trial, walk.chance):
+        if make_move(arrays, moves, trial, walk.rng):
             rise = evaluate(arrays, work, trial) - current.value[0]
-            if rise <= 0 or uniform(walk.chance) < math.exp(-rise / walk.heat[0]):
+            if rise <= 0 or uniform(walk.rng) < math.exp(-rise / walk.heat[0]):
                 copy_candidate(trial, current)
                 find_binding(arrays, work, moves, current)
                 if current.value[0] < best.value[0]:

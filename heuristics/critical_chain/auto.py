@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from bounds.critical_chain.exact import is_worth_proving, prove
+from bounds.critical_chain.cpsat import is_worth_proving, prove
 from bounds.critical_chain.makespan import makespan
 from cpmodels.core.run import Run
 from cpmodels.core.threads import together

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Ints, inlined, inner, kernel
-from cpmodels.critical_chain.network import Network
+from cpmodels.critical_chain.network import TaskNetwork
 
 OLDEST_FIRST = 1
 """A bit of a style: take the units that came free first, not last."""
@@ -88,7 +88,7 @@ def _packed(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
     return ints(accumulate(map(len, lists), initial=0)), ints(value for row in lists for value in row)
 
 
-def new_arrays(network: Network) -> Arrays:
+def new_arrays(network: TaskNetwork) -> Arrays:
     """The arrays of a network in which every demand fits."""
     successors, resources, units = ([list[int]() for _ in network.names] for _ in range(3))
     for k, group in enumerate(network.predecessors):

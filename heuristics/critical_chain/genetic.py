@@ -26,14 +26,14 @@ from heuristics.critical_chain.evaluation import Arrays, Candidate, Work, copy_c
 from heuristics.critical_chain.orders import Orders, exchange, merge, new_orders, swap
 from heuristics.critical_chain.rules import first_plan
 from heuristics.critical_chain.search import Search
-from heuristics.search.chance import Chance, below, new_chance, uniform
+from heuristics.search.rng import Rng, below, new_rng, uniform
 
 
 class _Lineage(NamedTuple):
     parent: Ints
     """The orders of the best plan."""
     failures: Ints
-    chance: Chance
+    rng: Rng
     mutation: float
     patience: int
 
@@ -47,7 +47,7 @@ def genetic(problem: CriticalChain, run: Run, *, mutation: float = 0.2, patience
     if not run.done:
         search = Search(problem, run, plan)
         orders, trial = new_orders(search.arrays, search.best.sequence), search.copy_of_best()
-        lineage = _Lineage(orders.uses.copy(), ints([0]), new_chance(run.seed), float(mutation), patience)
+        lineage = _Lineage(orders.uses.copy(), ints([0]), new_rng(run.seed), float(mutation), patience)
         search.drive(
             lambda size: _breed(search.arrays, search.work, orders, lineage, trial, search.best, size)
         )
@@ -65,7 +65,7 @@ def _breed(
 ) -> bool:
     """Try `count` offspring; false once patience is at an end."""
     for _ in range(count):
-        _exchange_blocks(arrays, orders, lineage.chance, trial.sequence)
+        _exchange_blocks(arrays, orders, lineage.rng, trial.sequence)
         _mutate(arrays, orders, lineage, trial.sequence)
         merge(arrays, orders, trial.sequence)
         better = evaluate(arrays, work, trial) < best.value[0]
@@ -81,11 +81,11 @@ def _breed(
 
 
 @inner
-def _exchange_blocks(arrays: Arrays, orders: Orders, chance: Chance, sequence: Ints) -> None:
+def _exchange_blocks(arrays: Arrays, orders: Orders, rng: Rng, sequence: Ints) -> None:
     for resource in range(len(arrays.capacities)):
         first, end = arrays.first_user[resource], arrays.first_user[resource + 1]
         if end - first > 1:
-            cut = 1 + below(chance, end - first - 1)
+            cut = 1 + below(rng, end - first - 1)
             _rotate(orders, first, first + cut, end)
             if not merge(arrays, orders, sequence):
                 _rotate(orders, first, end - cut, end)
@@ -104,9 +104,9 @@ def _mutate(arrays: Arrays, orders: Orders, lineage: _Lineage, sequence: Ints) -
     for resource in range(len(arrays.capacities)):
         first = arrays.first_user[resource]
         size = arrays.first_user[resource + 1] - first
-        if size > 1 and uniform(lineage.chance) < lineage.mutation:
-            one = below(lineage.chance, size)
-            other = (one + 1 + below(lineage.chance, size - 1)) % size
+        if size > 1 and uniform(lineage.rng) < lineage.mutation:
+            one = below(lineage.rng, size)
+            other = (one + 1 + below(lineage.rng, size - 1)) % size
             swap(arrays, orders, first + one, first + other)
             if not merge(arrays, orders, sequence):
                 swap(arrays, orders, first + one, first + other)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpmodels.core.jit import Ints, inlined, inner
 from heuristics.critical_chain.evaluation import STYLES, Arrays, Candidate, Work
-from heuristics.search.chance import Chance, below, uniform
+from heuristics.search.rng import Rng, below, uniform
 
 _BINDING_SHARE = 0.6
 _STYLE_SHARE = 0.3
@@ -78,39 +78,39 @@ def _precedes(arrays: Arrays, earlier: int, activity: int) -> bool:
 
 
 @inner
-def make_move(arrays: Arrays, moves: Moves, trial: Candidate, chance: Chance) -> bool:
+def make_move(arrays: Arrays, moves: Moves, trial: Candidate, rng: Rng) -> bool:
     """Change a copy of the current candidate at random; false if the move that was drawn is impossible."""
-    if moves.binding[0] > 0 and uniform(chance) < _BINDING_SHARE:
-        handover = below(chance, moves.binding[0])
+    if moves.binding[0] > 0 and uniform(rng) < _BINDING_SHARE:
+        handover = below(rng, moves.binding[0])
         earlier, later = moves.givers[handover], moves.takers[handover]
-        while moves.giver_of[earlier] >= 0 and uniform(chance) < _FURTHER:
+        while moves.giver_of[earlier] >= 0 and uniform(rng) < _FURTHER:
             earlier = moves.giver_of[earlier]
     else:
-        later = below(chance, len(trial.sequence))
-        earlier = _earlier_rival(arrays, trial.sequence, moves.places[later], chance)
-    if moves.has_pools and uniform(chance) < _STYLE_SHARE:
-        trial.styles[later] = (trial.styles[later] + 1 + below(chance, STYLES - 1)) % STYLES
+        later = below(rng, len(trial.sequence))
+        earlier = _earlier_rival(arrays, trial.sequence, moves.places[later], rng)
+    if moves.has_pools and uniform(rng) < _STYLE_SHARE:
+        trial.styles[later] = (trial.styles[later] + 1 + below(rng, STYLES - 1)) % STYLES
         return True
     if earlier < 0:
         return False
-    mover, target = (later, earlier) if uniform(chance) < 0.5 else (earlier, later)
+    mover, target = (later, earlier) if uniform(rng) < 0.5 else (earlier, later)
     return _jump(arrays, moves, trial.sequence, moves.places[mover], moves.places[target])
 
 
 @inlined
-def _earlier_rival(arrays: Arrays, sequence: Ints, place: int, chance: Chance) -> int:
+def _earlier_rival(arrays: Arrays, sequence: Ints, place: int, rng: Rng) -> int:
     """An activity shortly before `place` on one of the resources of the one that stands there, or -1."""
     first, end = arrays.first_use[sequence[place]], arrays.first_use[sequence[place] + 1]
     if first == end:
         return -1
-    resource = arrays.use_resource[first + below(chance, end - first)]
+    resource = arrays.use_resource[first + below(rng, end - first)]
     further = _FURTHER if arrays.capacities[resource] == 1 else 1 - _FURTHER
     rival = -1
     for before in range(place - 1, -1, -1):
         for use in range(arrays.first_use[sequence[before]], arrays.first_use[sequence[before] + 1]):
             if arrays.use_resource[use] == resource:
                 rival = sequence[before]
-                if uniform(chance) >= further:
+                if uniform(rng) >= further:
                     return int(rival)
     return rival
 

@@ -14,7 +14,7 @@ Reference: Koga, Goto and Chiba, "Resolution of resource conflicts in the CCPM f
 from __future__ import annotations
 
 from cpmodels.core.run import Run
-from cpmodels.critical_chain.network import Network
+from cpmodels.critical_chain.network import TaskNetwork
 from cpmodels.critical_chain.plan import Plan
 from cpmodels.critical_chain.planning import plan_of_sequence
 from cpmodels.critical_chain.problem import CriticalChain, network_of
@@ -37,7 +37,7 @@ def midpoint(problem: CriticalChain, run: Run) -> None:
     _apply(network_of(problem), run, early=1, late=1)
 
 
-def _apply(network: Network, run: Run, *, early: int, late: int) -> None:
+def _apply(network: TaskNetwork, run: Run, *, early: int, late: int) -> None:
     ends = time_network(network).ends
     times = zip(ends, network.durations, latest_starts(network, ends), strict=True)
     keys = [early * (end - duration) + late * last for end, duration, last in times]

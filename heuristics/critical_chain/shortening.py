@@ -11,16 +11,16 @@ from bounds.critical_chain.shortest import note_if_shortest
 from cpmodels.core.family import Lazy
 from cpmodels.core.registry import family_of
 from cpmodels.core.run import Run
-from cpmodels.critical_chain.network import Network
+from cpmodels.critical_chain.network import TaskNetwork
 from cpmodels.critical_chain.problem import CriticalChain, network_of
 from cpmodels.critical_chain.solutions import as_plan
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 _FEWEST_ACTIVITIES = 40
 # The search has a run of its own, which does not hear Ctrl-C, so it must be short.
 _MOST_SECONDS = 1.0
 _MOST_EVALUATIONS = 20_000
-_genetic = Lazy("heuristics.project.genetic:genetic")
+_genetic = Lazy("heuristics.project.genetic.evolution:genetic")
 
 
 def shorten(problem: CriticalChain, run: Run) -> None:
@@ -45,7 +45,7 @@ def shorten(problem: CriticalChain, run: Run) -> None:
         run.offer(plan)
 
 
-def _aggressive_project(network: Network) -> Project:
+def _aggressive_project(network: TaskNetwork) -> Project:
     project, names = Project(), network.names
     demands: list[dict[str, int]] = [{} for _ in names]
     for pool in network.resources:

@@ -25,11 +25,11 @@ from cpmodels.core.jit import Floats, Ints, inlined, inner, kernel
 from cpmodels.core.run import Run
 from cpmodels.maxsat.instance import Instance, compile_problem
 from cpmodels.maxsat.model import MaxSat
-from heuristics.search.chance import Chance, below, new_chance, uniform
 from heuristics.search.driver import NOT_FOUND, drive, starting_solution
 from heuristics.search.members import Members, copy_changed, draw_member, new_members, set_member
 from heuristics.search.penalties import fade_weights
 from heuristics.search.restarts import Restarts, new_restarts, restart_due
+from heuristics.search.rng import Rng, below, new_rng, uniform
 
 _FLIPS = 3
 _SAMPLE = 15
@@ -62,7 +62,7 @@ class _Search(NamedTuple):
     """The variables that differ from `best`."""
     flipped: Ints
     restarts: Restarts
-    chance: Chance
+    rng: Rng
 
 
 def local_search(problem: MaxSat, run: Run) -> None:
@@ -97,7 +97,7 @@ def _new_search(instance: Instance, value: Ints, seed: int) -> _Search:
         changed=new_members(len(value)),
         flipped=np.zeros(_FLIPS, np.int64),
         restarts=new_restarts(100_000 + 100 * len(value)),
-        chance=new_chance(seed),
+        rng=new_rng(seed),
     )
 
 
@@ -165,7 +165,7 @@ def _best_in(search: _Search, clause: int, count: int) -> int:
     rows, best, most = search.instance.variables_of, -1, -math.inf
     for entry in range(rows.start[clause], rows.start[clause + 1]):
         variable = rows.column[entry]
-        gain = search.gain[variable] + 1e-6 * uniform(search.chance)
+        gain = search.gain[variable] + 1e-6 * uniform(search.rng)
         for position in range(count):
             gain = -math.inf if search.flipped[position] == variable else gain
         if gain > most:
@@ -199,11 +199,11 @@ def _chain_gains(search: _Search, first: int) -> bool:
 @inlined
 def _escape(search: _Search, false: Members) -> None:
     """Leave a state in which no single flip gains."""
-    clause = draw_member(false, search.chance)
+    clause = draw_member(false, search.rng)
     variable = _best_in(search, clause, 0)
     if _chain_gains(search, variable):
         return
-    count, offset = min(false.size[0], _MOST_RAISED), below(search.chance, false.size[0])
+    count, offset = min(false.size[0], _MOST_RAISED), below(search.rng, false.size[0])
     for position in range(offset, offset + count):
         raised = false.listed[position % false.size[0]]
         search.weights[raised] += search.base[raised]
@@ -214,7 +214,7 @@ def _escape(search: _Search, false: Members) -> None:
 
 @kernel
 def _advance(search: _Search, steps: int) -> int:
-    totals, chance = search.totals, search.chance
+    totals, rng = search.totals, search.rng
     for step in range(steps + 1):
         feasible = search.false_hard.size[0] == 0
         improved = feasible and totals[0] < totals[1]
@@ -224,9 +224,9 @@ def _advance(search: _Search, steps: int) -> int:
         if step == steps or (feasible and search.false_soft.size[0] == 0):
             break
         if search.gaining.size[0] > 0:
-            variable = draw_member(search.gaining, chance)
+            variable = draw_member(search.gaining, rng)
             for _ in range(min(_SAMPLE, search.gaining.size[0] - 1)):
-                other = draw_member(search.gaining, chance)
+                other = draw_member(search.gaining, rng)
                 variable = other if search.gain[other] > search.gain[variable] else variable
             _flip(search, variable)
         else:
@@ -234,7 +234,7 @@ def _advance(search: _Search, steps: int) -> int:
         restart = restart_due(search.restarts, improved)
         if restart or totals[2] > _FADE_AFTER * len(search.weights):
             for variable in range(len(search.value) if restart else 0):
-                search.value[variable] = search.best[variable] ^ (uniform(chance) < _SHAKEN)
+                search.value[variable] = search.best[variable] ^ (uniform(rng) < _SHAKEN)
                 set_member(search.changed, variable, search.value[variable] != search.best[variable])
             fade_weights(search.weights, search.base, 0.0 if restart else _KEEP)
             totals[2] = 0

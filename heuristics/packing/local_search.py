@@ -31,8 +31,8 @@ from cpmodels.packing.layout import Layout, Placed
 from cpmodels.packing.model import Packing
 from cpmodels.standard.choices import Choices
 from heuristics.packing.skyline import LEFT_OUT, Skyline, decode, new_skyline
-from heuristics.search.chance import Chance, below, new_chance, uniform
 from heuristics.search.restarts import Restarts, new_restarts, restart_due
+from heuristics.search.rng import Rng, below, new_rng, uniform
 
 _NO_LIMIT = 2**60
 _PATIENCE, _GROWTH = 10, 1.1
@@ -67,7 +67,7 @@ def local_search(packing: Packing, run: Run) -> None:
         run.offer({})
     if not instance.allowed.any():
         return
-    sky, search, chance = new_skyline(instance), _new_search(instance), new_chance(run.seed)
+    sky, search, rng = new_skyline(instance), _new_search(instance), new_rng(run.seed)
     restarts = new_restarts(_PATIENCE * len(search.order), _GROWTH)
     if (incumbent := run.solution) is not None:
         _start_from(packing, incumbent, search)
@@ -80,10 +80,10 @@ def local_search(packing: Packing, run: Run) -> None:
             run.offer(_layout(instance, search.best))
             offer_at = began + (run.elapsed - began) / _SHARE_FOR_OFFERS
 
-    _improve(sky, search, restarts, 1, chance)
+    _improve(sky, search, restarts, 1, rng)
     offer()
     for size in run.batches():
-        _improve(sky, search, restarts, size, chance)
+        _improve(sky, search, restarts, size, rng)
         if run.counted or run.elapsed >= offer_at:
             offer()
     offer()
@@ -167,28 +167,28 @@ def _evaluate(sky: Skyline, search: _Search) -> int:
 
 
 @inner
-def _next_round(search: _Search, stalled: bool, chance: Chance) -> None:
+def _next_round(search: _Search, stalled: bool, rng: Rng) -> None:
     tally = search.tally
     if stalled:
         tally[_STEP], tally[_ROUND] = max(1, tally[_STEP] // 2), tally[_ROUND] + 1
-        tally[_LEADING] = below(chance, _MOST_LEADING + 1)
-        start = 0 if tally[_ROUND] % 2 else below(chance, len(search.starts))
+        tally[_LEADING] = below(rng, _MOST_LEADING + 1)
+        start = 0 if tally[_ROUND] % 2 else below(rng, len(search.starts))
         for position in range(len(search.order)):
             search.order[position] = search.starts[start, position]
     ceiling = tally[_BEST_HEIGHT] - tally[_STEP]
     if stalled and search.optional:
         highest = (tally[_BEST] - 1) // search.scale
-        far_end = search.lowest + below(chance, max(1, highest + 1 - search.lowest))
-        pull = 1.0 if uniform(chance) < 0.5 else uniform(chance) ** 3
+        far_end = search.lowest + below(rng, max(1, highest + 1 - search.lowest))
+        pull = 1.0 if uniform(rng) < 0.5 else uniform(rng) ** 3
         ceiling = min(highest, tally[_BEST_HEIGHT] + int((far_end - tally[_BEST_HEIGHT]) * pull))
     tally[_CEILING], tally[_AREA_OUT] = max(search.lowest, min(ceiling, search.stack)), _NO_LIMIT
 
 
 @kernel
-def _improve(sky: Skyline, search: _Search, restarts: Restarts, steps: int, chance: Chance) -> None:
+def _improve(sky: Skyline, search: _Search, restarts: Restarts, steps: int, rng: Rng) -> None:
     order, tally = search.order, search.tally
     for _ in range(steps):
-        one, other = below(chance, len(order)), below(chance, len(order))
+        one, other = below(rng, len(order)), below(rng, len(order))
         if tally[_AREA_OUT] == _NO_LIMIT:  # A round begins with its order as it stands.
             other = one
         order[one], order[other] = order[other], order[one]
@@ -198,4 +198,4 @@ def _improve(sky: Skyline, search: _Search, restarts: Restarts, steps: int, chan
             order[one], order[other] = order[other], order[one]
         stalled = restart_due(restarts, change > 0)
         if stalled or tally[_BEST] < best or tally[_AREA_OUT] == tally[_COST_OUT] == 0:
-            _next_round(search, stalled, chance)
+            _next_round(search, stalled, rng)

@@ -16,8 +16,8 @@ from bounds.preemptive.optimum import deadlines
 from cpmodels.core.run import Run
 from cpmodels.preemptive import OpenShop, Piece, Timetable
 from cpmodels.preemptive.checker import check, check_goal
-from cpmodels.preemptive.exact import Exact, common_denominator, scaled, simplest
 from cpmodels.preemptive.problem import COST, PreemptiveProblem
+from cpmodels.preemptive.rationals import Exact, common_denominator, scaled, simplest
 from heuristics.preemptive.sahni import sahni
 from heuristics.preemptive.stretches import Stretch, timetable_of
 

@@ -18,8 +18,8 @@ from cpmodels.core.run import Run
 from cpmodels.core.values import items
 from cpmodels.preemptive import CompressibleJobs, Curve, MachineCosts, OpenShop, ParallelMachines, Timetable
 from cpmodels.preemptive.curve import Facet, LazyPoint, Values
-from cpmodels.preemptive.exact import Exact
 from cpmodels.preemptive.problem import PreemptiveProblem, objective_named
+from cpmodels.preemptive.rationals import Exact
 from heuristics.preemptive import realise
 
 _Construct: TypeAlias = Callable[[Mapping[str, Exact]], Timetable]

@@ -21,7 +21,7 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from bounds.preemptive.shop_program import Allocation
 from cpmodels.preemptive import OpenShop, Piece, Timetable
-from cpmodels.preemptive.exact import Exact, ratio, simplest
+from cpmodels.preemptive.rationals import Exact, ratio, simplest
 
 Pair: TypeAlias = tuple[str, str]
 """A job and a station: a machine, or a tool where there are tools."""

@@ -23,8 +23,8 @@ from bounds.preemptive.outcomes import InfeasibleError, OutOfTimeError, Poll, pa
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.run import Run
 from cpmodels.preemptive import CompressibleJobs
-from cpmodels.preemptive.exact import Exact, common_denominator, ratio, scaled
 from cpmodels.preemptive.problem import COST, PreemptiveProblem
+from cpmodels.preemptive.rationals import Exact, common_denominator, ratio, scaled
 from heuristics.preemptive.earliest_due import earliest_due, meet_deadlines, offer_if_valid
 from heuristics.preemptive.sahni import onert2_step
 

@@ -10,8 +10,8 @@ from bounds.preemptive.machine_costs import Usage
 from bounds.preemptive.optimum import deadlines
 from cpmodels.preemptive import CompressibleJobs, MachineCosts, OpenShop, ParallelMachines, Timetable
 from cpmodels.preemptive.curve import tightest
-from cpmodels.preemptive.exact import Exact, common_denominator, scaled
 from cpmodels.preemptive.problem import MAKESPAN, TARDINESS, PreemptiveProblem
+from cpmodels.preemptive.rationals import Exact, common_denominator, scaled
 from heuristics.preemptive.earliest_due import meet_deadlines
 from heuristics.preemptive.pack import pack
 from heuristics.preemptive.stretches import timetable_of

@@ -7,8 +7,8 @@ from functools import cache
 from typing import TypeAlias
 
 from cpmodels.preemptive import Piece, Timetable
-from cpmodels.preemptive.exact import ratio
 from cpmodels.preemptive.problem import PreemptiveProblem
+from cpmodels.preemptive.rationals import ratio
 
 Stretch: TypeAlias = tuple[int, int, int, int]
 """The positions of a job and of a machine, a start and an end."""

@@ -13,24 +13,24 @@ from contextlib import suppress
 from functools import partial
 
 from bounds.project.auto import auto as auto_bound
-from bounds.project.propagation import reduced_domains
+from bounds.project.propagation.refutation import reduced_domains
 from cpmodels.core.cpsat import solve_built
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.result import relative_gap
 from cpmodels.core.run import Run
 from cpmodels.core.threads import together
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.domains import Domain
-from cpmodels.project.exact import cut_model
-from cpmodels.project.model import Project
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.cpsat.solving import cut_model
+from cpmodels.project.model.project import Project
 from heuristics.project.branching import Branching, suits_branching
-from heuristics.project.closure import closure, is_exact
 from heuristics.project.cycles import refute_cycles
-from heuristics.project.genetic import Evolution
-from heuristics.project.lns import Neighbourhoods
-from heuristics.project.search import Search, new_search
-from heuristics.project.shop import ShopSearch, suits_shop
-from heuristics.project.tabu import TabuSearch
+from heuristics.project.genetic.evolution import Evolution
+from heuristics.project.job_shop.search import ShopSearch, suits_shop
+from heuristics.project.lists.search import Search, new_search
+from heuristics.project.lns.neighbourhoods import Neighbourhoods
+from heuristics.project.retiming.closure import closure, is_exact
+from heuristics.project.tabu.search import TabuSearch
 from heuristics.search.turns import Turns
 
 _SMALL = 45

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from bounds.project.network import run_modes
 from cpmodels.core.jit import Ints, inlined, int64, kernel
 from cpmodels.core.run import Run
-from heuristics.project.decoder import Decoder
-from heuristics.project.decoding.network import Table, table
+from heuristics.project.decoding.decoder import Decoder
+from heuristics.project.decoding.tables import Table, table
 
 _MOST_ACTIVITIES = 62
 _MOST_RESOURCES = 16

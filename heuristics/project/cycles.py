@@ -13,12 +13,12 @@ import numpy as np
 from cpmodels.core.cpsat import solve_built
 from cpmodels.core.errors import quote
 from cpmodels.core.run import Run
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.exact import cut_model
-from cpmodels.project.model import Project
-from heuristics.project.genetic import Evolution
-from heuristics.project.search import new_search
-from heuristics.project.space import strong_components
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.cpsat.solving import cut_model
+from cpmodels.project.model.project import Project
+from heuristics.project.decoding.space import strong_components
+from heuristics.project.genetic.evolution import Evolution
+from heuristics.project.lists.search import new_search
 
 _TRIES = 30
 _NAMES_SHOWN = 8

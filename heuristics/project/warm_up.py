@@ -5,28 +5,28 @@ from __future__ import annotations
 import numpy as np
 
 from bounds.project.auto import auto as auto_bound
-from bounds.project.filters.energetic import check_energy
-from bounds.project.filters.timetable import drop_unsupported, tighten
+from bounds.project.propagation.energetic import check_energy
+from bounds.project.propagation.timetable import drop_unsupported, tighten
 from cpmodels.core import registry
 from cpmodels.core.precompile import precompile
 from cpmodels.core.run import Run
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.model import Project
-from cpmodels.project.objectives import Makespan, TotalEarliness
-from cpmodels.project.parts import Mode
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.model.objectives import Makespan, TotalEarliness
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
 from heuristics.project.branching import Branching, branch
-from heuristics.project.breeding import admit, breed
-from heuristics.project.closure import closure
-from heuristics.project.decoder import Decoder
+from heuristics.project.decoding.candidates import new_candidates
+from heuristics.project.decoding.decoder import Decoder
 from heuristics.project.decoding.dense import decode_dense
 from heuristics.project.decoding.general import decode_general
-from heuristics.project.decoding.network import new_network
 from heuristics.project.decoding.scoring import score
-from heuristics.project.genetic import genetic
-from heuristics.project.moves import make_neighbours, take_best_move
-from heuristics.project.pool import new_pool
-from heuristics.project.shop_moves import search_shop
-from heuristics.project.tabu import tabu
+from heuristics.project.decoding.tables import new_tables
+from heuristics.project.genetic.breeding import admit, breed
+from heuristics.project.genetic.evolution import genetic
+from heuristics.project.job_shop.moves import search_shop
+from heuristics.project.retiming.closure import closure
+from heuristics.project.tabu.moves import make_neighbours, take_best_move
+from heuristics.project.tabu.search import tabu
 
 
 def warm_up(run: Run) -> None:
@@ -71,7 +71,7 @@ def _classical_methods() -> None:
 def _general_methods() -> None:
     # The general decoder comes first and alone. By then the other job has cached the kernels that both need.
     instance = compile_project(_flexible(capacity=2))
-    network = new_network(instance, np.zeros(0, np.bool_), (), instance.activities.release, backward=False)
-    decode_general(network, new_pool(0, instance.size, timed=False), 0, False, 0)
+    tables = new_tables(instance, np.zeros(0, np.bool_), (), instance.activities.release, backward=False)
+    decode_general(tables, new_candidates(0, instance.size, timed=False), 0, False, 0)
     for capacity in (2, 1):
         tabu(project := _flexible(capacity), _run(project))

@@ -27,7 +27,7 @@ from cpmodels.routing.model import Routing
 from cpmodels.routing.routes import Routes
 from heuristics.routing.string_removal import BEST_COST, COST, MISSING, ROUTES, TOUCHED, Search, anneal
 from heuristics.routing.tours import ABSENT, new_tours
-from heuristics.search.chance import new_chance
+from heuristics.search.rng import new_rng
 
 _NEIGHBOURS = 200
 _HOT, _COLD = 1.5, 0.02
@@ -57,12 +57,12 @@ class _Walk:
     def __init__(self, instance: Instance, run: Run) -> None:
         self.instance, self.run = instance, run
         self.tours, self.search = new_tours(instance), _new_search(instance)
-        self.chance = new_chance(run.seed)
+        self.rng = new_rng(run.seed)
         self.offered, self.offer_at = NEVER, 0.0
         self.start_from(Routes())
 
     def step(self, temperature: float, steps: int) -> None:
-        anneal(self.instance.arrays, self.tours, self.search, temperature, steps, self.chance)
+        anneal(self.instance.arrays, self.tours, self.search, temperature, steps, self.rng)
 
     def start_from(self, routes: Routes) -> None:
         instance, tours, tally = self.instance, self.tours, self.search.tally
@@ -81,7 +81,7 @@ class _Walk:
         run = self.run
         if (incumbent := run.solution) is None:
             building = self.search._replace(orders=_chain(self.instance.arrays.distance)[None, :])
-            anneal(self.instance.arrays, self.tours, building, 0.0, 1, self.chance)
+            anneal(self.instance.arrays, self.tours, building, 0.0, 1, self.rng)
             self.offer()
         else:
             self.start_from(incumbent)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from cpmodels.core.jit import Floats, Ints, inlined, inner, kernel
 from cpmodels.routing.instance import NEVER, Arrays
 from heuristics.routing.tours import ABSENT, Tours, loading_cost, refresh, timing_cost
-from heuristics.search.chance import Chance, below, shuffle, uniform
 from heuristics.search.penalties import adapt_weights
+from heuristics.search.rng import Rng, below, shuffle, uniform
 
 _MEAN_REMOVED = 10.0
 _LONGEST_STRING = 10.0
@@ -65,17 +65,17 @@ def _to_pool(search: Search, customer: int) -> None:
 
 
 @inner
-def _cut_string(tours: Tours, search: Search, customer: int, longest: float, chance: Chance) -> None:
+def _cut_string(tours: Tours, search: Search, customer: int, longest: float, rng: Rng) -> None:
     """Remove a string around the customer. Half the time, a stretch in its middle stays."""
     route = tours.route[customer]
     size, stop, position = tours.size[route], tours.first[route], 0
     while stop != customer:
         stop, position = tours.after[stop], position + 1
-    length = min(size, 1 + int(uniform(chance) * min(size, longest)))
-    kept = 1 + below(chance, size - length) if 1 < length < size and uniform(chance) < 0.5 else 0
+    length = min(size, 1 + int(uniform(rng) * min(size, longest)))
+    kept = 1 + below(rng, size - length) if 1 < length < size and uniform(rng) < 0.5 else 0
     lowest = max(0, position - length - kept + 1)
-    begin = lowest + below(chance, min(position, size - length - kept) - lowest + 1)
-    gap = begin + 1 + below(chance, length - 1)
+    begin = lowest + below(rng, min(position, size - length - kept) - lowest + 1)
+    gap = begin + 1 + below(rng, length - 1)
     previous, stop = 0, tours.first[route]
     for position in range(begin + length + kept):
         if position < begin or gap <= position < gap + kept:
@@ -90,7 +90,7 @@ def _cut_string(tours: Tours, search: Search, customer: int, longest: float, cha
 
 
 @inner
-def _ruin(arrays: Arrays, tours: Tours, search: Search, chance: Chance) -> None:
+def _ruin(arrays: Arrays, tours: Tours, search: Search, rng: Rng) -> None:
     """Cut a string from each of a few routes near a random customer, and pool the absent customers met."""
     customers, in_use = len(tours.after) - 1, 0
     for route in range(search.tally[ROUTES]):
@@ -99,21 +99,21 @@ def _ruin(arrays: Arrays, tours: Tours, search: Search, chance: Chance) -> None:
         for customer in range(1, customers + 1):
             if search.unserved[customer]:
                 _to_pool(search, customer)
-    near_missing = search.tally[POOLED] > 0 and uniform(chance) < 0.5
-    seed = search.pool[below(chance, search.tally[POOLED])] if near_missing else 1 + below(chance, customers)
+    near_missing = search.tally[POOLED] > 0 and uniform(rng) < 0.5
+    seed = search.pool[below(rng, search.tally[POOLED])] if near_missing else 1 + below(rng, customers)
     longest = min(_LONGEST_STRING, customers / max(1, in_use))
-    strings = 1 + int(uniform(chance) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    strings = 1 + int(uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     for rank in range(search.neighbours.shape[1]):
         customer = search.neighbours[seed, rank]
         route = tours.route[customer]
         if route == ABSENT:
-            if arrays.skip_cost[customer] and uniform(chance) < 0.9:
+            if arrays.skip_cost[customer] and uniform(rng) < 0.9:
                 _to_pool(search, customer)
         elif not search.is_touched[route]:
             if search.tally[TOUCHED] == strings:
                 break
             _touch(tours, search, route)
-            _cut_string(tours, search, customer, longest, chance)
+            _cut_string(tours, search, customer, longest, rng)
     for k in range(search.tally[POOLED]):
         tours.route[search.pool[k]] = ABSENT
     for k in range(search.tally[TOUCHED]):
@@ -122,7 +122,7 @@ def _ruin(arrays: Arrays, tours: Tours, search: Search, chance: Chance) -> None:
 
 @inner
 def _insert(
-    arrays: Arrays, tours: Tours, search: Search, customer: int, least: int, alone: bool, chance: Chance
+    arrays: Arrays, tours: Tours, search: Search, customer: int, least: int, alone: bool, rng: Rng
 ) -> None:
     """Put the customer in its cheapest place, if one costs less than `least`; in a new route if `alone`."""
     best_route, best_previous, seen_empty = ABSENT, 0, False
@@ -140,7 +140,7 @@ def _insert(
             cost -= arrays.distance[previous, stop]
             if cost < least:
                 extra = timing_cost(arrays, tours, previous, customer, stop, least - cost)
-                if extra < min(NEVER, least - cost) and (empty or uniform(chance) > _BLINK):
+                if extra < min(NEVER, least - cost) and (empty or uniform(rng) > _BLINK):
                     least, best_route, best_previous = cost + extra, route, previous
             if stop == 0:
                 break
@@ -154,19 +154,19 @@ def _insert(
 
 
 @inner
-def _recreate(arrays: Arrays, tours: Tours, search: Search, chance: Chance) -> None:
+def _recreate(arrays: Arrays, tours: Tours, search: Search, rng: Rng) -> None:
     pool, count = search.pool, search.tally[POOLED]
-    shuffle(chance, pool, count)
-    order = below(chance, len(search.orders))
+    shuffle(rng, pool, count)
+    order = below(rng, len(search.orders))
     for k in range(1, count):
         while k and search.orders[order, pool[k]] < search.orders[order, pool[k - 1]]:
             pool[k], pool[k - 1] = pool[k - 1], pool[k]
             k -= 1
-    alone, skipping = uniform(chance) < _NEW_ROUTE, uniform(chance) > _NO_SKIPPING
+    alone, skipping = uniform(rng) < _NEW_ROUTE, uniform(rng) > _NO_SKIPPING
     for k in range(count):
         skip_cost = arrays.skip_cost[pool[k]]
         least = skip_cost if skip_cost and skipping else NEVER
-        _insert(arrays, tours, search, pool[k], least, alone and k == 0, chance)
+        _insert(arrays, tours, search, pool[k], least, alone and k == 0, rng)
 
 
 @inner
@@ -209,9 +209,7 @@ def _accept(arrays: Arrays, tours: Tours, search: Search, allowance: float) -> b
 
 
 @kernel
-def anneal(
-    arrays: Arrays, tours: Tours, search: Search, temperature: float, steps: int, chance: Chance
-) -> None:
+def anneal(arrays: Arrays, tours: Tours, search: Search, temperature: float, steps: int, rng: Rng) -> None:
     """Make `steps` steps at one temperature, and keep the best routes that miss no required customer."""
     tally = search.tally
     if steps == 0:  # The caller has set the links.
@@ -219,9 +217,9 @@ def anneal(
             refresh(arrays, tours, route)
     for _ in range(steps):
         tally[POOLED] = tally[TOUCHED] = 0
-        _ruin(arrays, tours, search, chance)
-        _recreate(arrays, tours, search, chance)
-        if not _accept(arrays, tours, search, -temperature * math.log(1.0 - uniform(chance))):
+        _ruin(arrays, tours, search, rng)
+        _recreate(arrays, tours, search, rng)
+        if not _accept(arrays, tours, search, -temperature * math.log(1.0 - uniform(rng))):
             _undo(arrays, tours, search)
         for k in range(tally[TOUCHED]):
             search.is_touched[search.touched[k]] = 0

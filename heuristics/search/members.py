@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Bools, Ints, inlined
-from heuristics.search.chance import Chance, below
+from heuristics.search.rng import Rng, below
 
 
 class Members(NamedTuple):
@@ -44,9 +44,9 @@ def set_member(members: Members, number: int, present: bool) -> None:
 
 
 @inlined
-def draw_member(members: Members, chance: Chance) -> int:
+def draw_member(members: Members, rng: Rng) -> int:
     """A random member of a set that is not empty."""
-    return int(members.listed[below(chance, members.size[0])])
+    return int(members.listed[below(rng, members.size[0])])
 
 
 @inlined

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Floats, Ints, inner
-from heuristics.search.chance import Chance, uniform
+from heuristics.search.rng import Rng, uniform
 
 _SIGNATURES = 4093
 
@@ -46,9 +46,9 @@ def is_tabu(memory: TabuMemory, attribute: int) -> bool:
 
 
 @inner
-def forbid(memory: TabuMemory, attribute: int, chance: Chance) -> None:
+def forbid(memory: TabuMemory, attribute: int, rng: Rng) -> None:
     """Forbid the attribute for one to one and a half tenures."""
-    memory.free_at[attribute] = memory.step[0] + 2 + int(memory.tenure[0] * (1.0 + 0.5 * uniform(chance)))
+    memory.free_at[attribute] = memory.step[0] + 2 + int(memory.tenure[0] * (1.0 + 0.5 * uniform(rng)))
 
 
 @inner

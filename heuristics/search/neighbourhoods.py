@@ -74,13 +74,13 @@ def search_neighbourhoods(
 ) -> float:
     """Large neighbourhood search: solve again and again with some variables as they are in the incumbent.
 
-    `kept(size, chance)` draws those variables so that about `size` decisions stay open. The size grows while
+    `kept(size, rng)` draws those variables so that about `size` decisions stay open. The size grows while
     CP-SAT finishes its neighbourhoods, and shrinks while it does not. Returns the size to go on with.
     """
-    chance = np.random.default_rng(run.seed)
+    rng = np.random.default_rng(run.seed)
     while not run.done and run.solution is not None:
         incumbent = _hinted(built, run)
-        fixed = [(variable.index, incumbent[variable.index]) for variable in kept(size, chance)]
+        fixed = [(variable.index, incumbent[variable.index]) for variable in kept(size, rng)]
         conflicts = _NEIGHBOURHOOD_CONFLICTS if run.counted else None
         part = run.part(run.method, seconds=_NEIGHBOURHOOD_SECONDS, evaluations=conflicts)
         status = solve_built(part, _restricted(built, fixed, -math.inf if fixed else math.inf), workers=1)

@@ -25,9 +25,9 @@ from cpmodels.core.run import Run
 from cpmodels.set_cover.instance import Instance, compile_problem, encode
 from cpmodels.set_cover.model import SetCover
 from cpmodels.standard.rows import Rows, entry_rows, selected, transposed
-from heuristics.search.chance import Chance, new_chance, uniform
 from heuristics.search.driver import NOT_FOUND, drive, starting_solution
 from heuristics.search.penalties import adapt_weights
+from heuristics.search.rng import Rng, new_rng, uniform
 
 _FIRST_ROUND, _ROUND_GROWTH = 500, 1.3
 _SETS_PER_ELEMENT = (3, 5, 8, 5, 16)
@@ -53,7 +53,7 @@ class _Search(NamedTuple):
     """The cost of the chosen sets, the count of uncovered elements, and the cost of the best cover."""
     best: Bools
     flipped: Ints
-    chance: Chance
+    rng: Rng
 
 
 def local_search(problem: SetCover, run: Run) -> None:
@@ -69,7 +69,7 @@ def local_search(problem: SetCover, run: Run) -> None:
         shaken = prices * noise.uniform(0.95, 1.05, len(prices))
         kept = _SETS_PER_ELEMENT[turn % len(_SETS_PER_ELEMENT)]
         part = run.part(run.method, evaluations=int(_FIRST_ROUND * _ROUND_GROWTH**turn))
-        _search_core(problem, part, shaken, kept, new_chance(run.seed, turn))
+        _search_core(problem, part, shaken, kept, new_rng(run.seed, turn))
         turn += 1
 
 
@@ -81,7 +81,7 @@ def _cheapest(instance: Instance, costs: Floats, count: int) -> Bools:
     return np.bincount(order[ranked.column[leading]], minlength=len(costs)) > 0
 
 
-def _search_core(problem: SetCover, run: Run, prices: Floats, sets_per_element: int, chance: Chance) -> None:
+def _search_core(problem: SetCover, run: Run, prices: Floats, sets_per_element: int, rng: Rng) -> None:
     instance, start = compile_problem(problem), encode(problem, run.solution)
     core = np.flatnonzero(_cheapest(instance, reduced_costs(instance, prices), sets_per_element) | start)
     cost, elements_of = instance.cost[core], selected(instance.elements_of, core)
@@ -100,7 +100,7 @@ def _search_core(problem: SetCover, run: Run, prices: Floats, sets_per_element: 
         totals=np.array([0, elements, NOT_FOUND], np.int64),
         best=start[core],
         flipped=np.zeros(_FLIPS, np.int64),
-        chance=chance,
+        rng=rng,
     )
 
     def best() -> list[int]:
@@ -193,7 +193,7 @@ def _advance(search: _Search, steps: int) -> int:
                 _flip(search, each)
     for _ in range(steps):
         _rescore(search)
-        improved, offset = False, int(uniform(search.chance) * sets)
+        improved, offset = False, int(uniform(search.rng) * sets)
         for turn in range(sets):
             each = turn + offset if turn + offset < sets else turn + offset - sets
             tolerance = 1e-9 * (1 + search.cost[each])
@@ -202,6 +202,6 @@ def _advance(search: _Search, steps: int) -> int:
         if not improved:
             for element in range(len(search.excess)):
                 wanted = search.covers[element] == 0 and totals[0] < totals[2]
-                search.excess[element] = wanted * uniform(search.chance)
+                search.excess[element] = wanted * uniform(search.rng)
             adapt_weights(search.weights, search.excess, _RISE, _FALL, 1e-3, 2 * search.dearest + 1)
     return int(totals[2])

@@ -29,9 +29,9 @@ def repair_crews() -> Assignment:
 def random_assignment(*, agents: int = 10, jobs: int = 100, room: float = 0.8, seed: int = 0) -> Assignment:
     """Jobs that cost less where they take more capacity; `room` is the capacity over the average load."""
     agents, jobs = require_size(agents=agents, jobs=jobs)
-    chance = seeded(seed)
-    demand = chance.integers(1, 101, (agents, jobs))
-    cost = 111 - demand + chance.integers(-10, 11, (agents, jobs))
+    rng = seeded(seed)
+    demand = rng.integers(1, 101, (agents, jobs))
+    cost = 111 - demand + rng.integers(-10, 11, (agents, jobs))
     share = float(rational(room, "room", minimum=0)) / agents
     capacity = np.floor(share * demand.sum(axis=1))
     return Assignment(cost.tolist(), demand.tolist(), capacity.tolist(), name=f"random-assignment-{seed}")

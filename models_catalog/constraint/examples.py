@@ -27,7 +27,7 @@ def shift_roster() -> ConstraintProblem:
 def random_roster(*, people: int = 30, days: int = 28, seed: int = 0) -> ConstraintProblem:
     """A roster of three shifts with hard cover and rest rules, and weighted wishes. Day 1 is a Monday."""
     people, days = require_size(people=people, days=days)
-    chance, problem = seeded(seed), ConstraintProblem(f"random-roster-{seed}")
+    rng, problem = seeded(seed), ConstraintProblem(f"random-roster-{seed}")
     rota = [
         [
             problem.add_variable(f"person {person + 1}, day {day + 1}", ["off", *_SHIFTS])
@@ -39,11 +39,11 @@ def random_roster(*, people: int = 30, days: int = 28, seed: int = 0) -> Constra
         for shift, share in _SHIFTS.items():
             present, needed = _count(staff, shift), int(share * people)
             problem.add_constraint(present >= needed, name=f"{shift} cover on day {day}")
-            wanted = needed + int(chance.integers(2))
+            wanted = needed + int(rng.integers(2))
             problem.add_constraint(present == wanted, weight=3, name=f"ideal {shift} cover on day {day}")
     for person, own in enumerate(rota, 1):
         _add_rules(problem, own, f"person {person}")
-        _add_wishes(problem, own, f"person {person}", chance)
+        _add_wishes(problem, own, f"person {person}", rng)
     return problem
 
 
@@ -62,7 +62,7 @@ def _add_rules(problem: ConstraintProblem, days: list[Variable], person: str) ->
 
 
 def _add_wishes(
-    problem: ConstraintProblem, days: list[Variable], person: str, chance: np.random.Generator
+    problem: ConstraintProblem, days: list[Variable], person: str, rng: np.random.Generator
 ) -> None:
     problem.add_constraint(_count(days, "off") <= len(days) * 3 // 7, weight=4, name=f"hours of {person}")
     for before, day, after in zip(days, days[1:], days[2:], strict=False):
@@ -72,8 +72,8 @@ def _add_wishes(
         whole = saturday.takes("off") == sunday.takes("off")
         problem.add_constraint(whole, weight=2, name=f"a whole weekend from {saturday.name}")
     for day in days:
-        if chance.random() < 0.3:
-            wish, weight = str(chance.choice(["off", "off", "early", "late"])), int(chance.integers(1, 4))
+        if rng.random() < 0.3:
+            wish, weight = str(rng.choice(["off", "off", "early", "late"])), int(rng.integers(1, 4))
             problem.add_constraint(day.takes(wish) == 1, weight=weight, name=f"{day.name}: wishes {wish}")
 
 

@@ -18,7 +18,7 @@ FAMILY = Family(
     plot=Lazy("cpmodels.critical_chain.plot:plot"),
     report=Lazy("cpmodels.critical_chain.report:report"),
     auto=Lazy("heuristics.critical_chain.auto:auto"),
-    cpsat=Lazy("heuristics.critical_chain.exact:cpsat"),
+    cpsat=Lazy("heuristics.critical_chain.cpsat:cpsat"),
     screen=Lazy("bounds.critical_chain.screen:screen"),
     heuristics={
         "earliest": Lazy("heuristics.critical_chain.rules:earliest"),
@@ -32,7 +32,7 @@ FAMILY = Family(
         "annealing": Lazy("heuristics.critical_chain.annealing:annealing"),
     },
     bounds={
-        "auto": Lazy("bounds.critical_chain.exact:auto"),
+        "auto": Lazy("bounds.critical_chain.cpsat:auto"),
         "longest-path": Lazy("bounds.critical_chain.workload:longest_path"),
         "workload": Lazy("bounds.critical_chain.workload:workload"),
         "makespan": Lazy("bounds.critical_chain.makespan:makespan"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cpmodels.critical_chain import CriticalChain
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 
 def five_tasks() -> CriticalChain:

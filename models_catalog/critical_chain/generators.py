@@ -11,7 +11,7 @@ from cpmodels.core.errors import InputError, quote
 from cpmodels.core.values import integer, rational
 from cpmodels.critical_chain import CriticalChain
 from cpmodels.critical_chain.problem import ROOT_SQUARE
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 _MOST_ACTIVITIES = 100_000
 _SMALL, _MOST_ON_A_SMALL_RESOURCE = 20, 5
@@ -53,32 +53,32 @@ def feeding_chains(*, activities: int = 20, resources: int = 0, seed: int = 0) -
     if max(activities, resources) > _MOST_ACTIVITIES:
         raise InputError(f"activities and resources must be at most {_MOST_ACTIVITIES:,}")
     resources = resources or (3 if activities <= 10 else 5 if activities <= 15 else 7)
-    chance = random.Random(integer(seed, "seed", minimum=0))
+    rng = random.Random(integer(seed, "seed", minimum=0))
     project = Project(f"random-critical-chain-{activities}-{seed}")
     even_share = math.ceil(activities / resources)
     room = max(_MOST_ON_A_SMALL_RESOURCE, even_share) if activities <= _SMALL else activities
     rooms = {project.add_resource(f"R{number + 1}").name: room for number in range(resources)}
     names, available = [f"T{number + 1}" for number in range(activities)], list(rooms)
     for name in names:
-        resource = chance.choice(available)
-        project.add_activity(name, chance.randint(5, 20), {resource: 1})
+        resource = rng.choice(available)
+        project.add_activity(name, rng.randint(5, 20), {resource: 1})
         rooms[resource] -= 1
         if not rooms[resource]:
             available.remove(resource)
-    for chain in _chains(names, chance):
+    for chain in _chains(names, rng):
         for before, after in pairwise(chain):
             project.add_precedence(before, after)
     return CriticalChain(project)
 
 
-def _chains(names: list[str], chance: random.Random) -> list[list[str]]:
+def _chains(names: list[str], rng: random.Random) -> list[list[str]]:
     """The main chain, then each side chain with the task of the main chain that it joins."""
     used = min(math.ceil(0.8 * len(names)), 4 + round(0.4 * len(names)))
     main = names[:used]
     chains = [main]
     while used < len(names):
-        joint = chance.randrange(1, len(main))
-        side = names[used : used + chance.randint(1, min(joint, _LONGEST_SIDE_CHAIN))]
+        joint = rng.randrange(1, len(main))
+        side = names[used : used + rng.randint(1, min(joint, _LONGEST_SIDE_CHAIN))]
         chains.append([*side, main[joint]])
         used += len(side)
     return chains

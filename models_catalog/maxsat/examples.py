@@ -34,12 +34,12 @@ def random_maxsat(
     require_size(clauses=soft + hard, width=width)
     if width > variables:
         raise InputError(f"width must be at most the {variables} variables, not {width}")
-    chance, problem = seeded(seed), MaxSat(variables, name=f"random-maxsat-{seed}")
-    planted = chance.choice((-1, 1), variables)
+    rng, problem = seeded(seed), MaxSat(variables, name=f"random-maxsat-{seed}")
+    planted = rng.choice((-1, 1), variables)
     for clause in range(hard + soft):
-        chosen, signs = chance.choice(variables, width, replace=False), chance.choice((-1, 1), width)
+        chosen, signs = rng.choice(variables, width, replace=False), rng.choice((-1, 1), width)
         if clause < hard:
             signs[0] = planted[chosen[0]]
-        weight = None if clause < hard else int(chance.integers(1, 11))
+        weight = None if clause < hard else int(rng.integers(1, 11))
         problem.add_clause(((chosen + 1) * signs).tolist(), weight=weight)
     return problem

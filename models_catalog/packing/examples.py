@@ -31,22 +31,22 @@ def random_packing(
 ) -> Packing:
     """A sheet cut at random into rectangles, so that the optimum is its `height`."""
     packing = Packing(f"random-packing-{seed}", width=width, rotation=rotation)
-    chance = random.Random(integer(seed, "seed", minimum=0))
+    rng = random.Random(integer(seed, "seed", minimum=0))
     area = packing.width * integer(height, "height", minimum=1)
     if integer(rectangles, "rectangles", minimum=1) > (most := min(area, MAX_COUNT)):
         raise InputError(f"rectangles must be at most {most:,} for this sheet, not {rectangles}")
     pieces = [(-1.0, packing.width, int(height))]
     while len(pieces) < rectangles:
         _, across, up = heapq.heappop(pieces)
-        if chance.random() * (across + up - 2) < across - 1:
-            cut = chance.randint(1, across - 1)
+        if rng.random() * (across + up - 2) < across - 1:
+            cut = rng.randint(1, across - 1)
             halves = (cut, up), (across - cut, up)
         else:
-            cut = chance.randint(1, up - 1)
+            cut = rng.randint(1, up - 1)
             halves = (across, cut), (across, up - cut)
         for half in halves:  # Large pieces tend to be cut next, and a unit square never is.
-            heapq.heappush(pieces, (-(half[0] * half[1] - 1) * chance.uniform(0.2, 1), *half))
-    chance.shuffle(pieces)
+            heapq.heappush(pieces, (-(half[0] * half[1] - 1) * rng.uniform(0.2, 1), *half))
+    rng.shuffle(pieces)
     for number, (_, across, up) in enumerate(pieces, 1):
         packing.add_rectangle(str(number), across, up)
     return packing

@@ -4,7 +4,7 @@ from cpmodels.core.family import Family, Lazy
 
 __all__ = ["FAMILY"]
 
-_EXACT = Lazy("heuristics.preemptive.exact:exact")
+_EXACT = Lazy("heuristics.preemptive.optimal:exact")
 _EXACT_BOUND = Lazy("bounds.preemptive.optimum:exact")
 _WORK = Lazy("bounds.preemptive.work:work")
 
@@ -22,7 +22,7 @@ FAMILY = Family(
     tabulate=Lazy("cpmodels.preemptive.native:tabulate"),
     auto=_EXACT,
     screen=_WORK,
-    cpsat=Lazy("heuristics.preemptive.exact:cpsat"),
+    cpsat=Lazy("heuristics.preemptive.optimal:cpsat"),
     pareto=Lazy("heuristics.preemptive.fronts:pareto"),
     plot=Lazy("cpmodels.preemptive.plots:plot"),
     heuristics={

@@ -14,27 +14,27 @@ _LONGEST = 20
 
 def parallel_machines(*, jobs: int = 20, machines: int = 3, seed: int = 0) -> ParallelMachines:
     """Jobs with due dates on identical machines."""
-    chance, jobs, machines = _start(seed, jobs, machines)
-    processing = [chance.randint(1, _LONGEST) for _ in range(jobs)]
+    rng, jobs, machines = _start(seed, jobs, machines)
+    processing = [rng.randint(1, _LONGEST) for _ in range(jobs)]
     span = sum(processing) // machines
-    due = [chance.randint(1, 1 + 3 * span // 4) for _ in range(jobs)]
+    due = [rng.randint(1, 1 + 3 * span // 4) for _ in range(jobs)]
     for job in range(min(machines, jobs) - 1):
-        processing[job] += chance.randint(span // 4, span)
+        processing[job] += rng.randint(span // 4, span)
         due[job] = 3 * (span + _LONGEST)
     return ParallelMachines(machines, processing, due, name=f"random-parallel-machines-{seed}")
 
 
 def compressible_jobs(*, jobs: int = 20, machines: int = 3, seed: int = 0) -> CompressibleJobs:
     """Jobs on identical machines, whose due dates can be met at a cost."""
-    chance, jobs, machines = _start(seed, jobs, machines)
-    processing = [chance.randint(2, _LONGEST) for _ in range(jobs)]
-    rate = [chance.randint(1, 2) for _ in range(jobs)]
-    limit = [chance.randint(0, time // (2 * speed)) for time, speed in zip(processing, rate, strict=True)]
+    rng, jobs, machines = _start(seed, jobs, machines)
+    processing = [rng.randint(2, _LONGEST) for _ in range(jobs)]
+    rate = [rng.randint(1, 2) for _ in range(jobs)]
+    limit = [rng.randint(0, time // (2 * speed)) for time, speed in zip(processing, rate, strict=True)]
     loads, due = [0] * machines, []
     for job in range(jobs):
         loads[job % machines] += processing[job] - rate[job] * limit[job]
-        due.append(loads[job % machines] + chance.randint(0, 3))
-    cost = [chance.randint(1, 9) for _ in due]
+        due.append(loads[job % machines] + rng.randint(0, 3))
+    cost = [rng.randint(1, 9) for _ in due]
     return CompressibleJobs(
         machines, processing, due, cost, rate, limit, name=f"random-compressible-jobs-{seed}"
     )
@@ -42,9 +42,9 @@ def compressible_jobs(*, jobs: int = 20, machines: int = 3, seed: int = 0) -> Co
 
 def machine_costs(*, jobs: int = 20, machines: int = 4, seed: int = 0) -> MachineCosts:
     """Jobs on machines of different cost."""
-    chance, jobs, machines = _start(seed, jobs, machines)
-    processing = [chance.randint(1, _LONGEST) for _ in range(jobs)]
-    cost = [chance.randint(1, 3 * machines) for _ in range(machines)]
+    rng, jobs, machines = _start(seed, jobs, machines)
+    processing = [rng.randint(1, _LONGEST) for _ in range(jobs)]
+    cost = [rng.randint(1, 3 * machines) for _ in range(machines)]
     return MachineCosts(processing, cost, name=f"random-machine-costs-{seed}")
 
 
@@ -59,7 +59,7 @@ def open_shop(
     seed: int = 0,
 ) -> OpenShop:
     """An open shop in which each operation can use up to `choices` of the machines, or of the tools."""
-    chance, jobs, machines = _start(seed, jobs, machines)
+    rng, jobs, machines = _start(seed, jobs, machines)
     shop = OpenShop(machines, integer(tools, "tools", minimum=0) or None, name=f"random-open-shop-{seed}")
     stations = shop.tools or shop.machines
     operations = integer(operations, "operations", minimum=1)
@@ -70,15 +70,11 @@ def open_shop(
     span = jobs * operations * _LONGEST // (2 * at_once)
     for position in range(jobs):
         long = position < min(at_once - 1, jobs // 3)
-        due = 3 * span if long else chance.randint(1, 1 + 3 * span // 4)
+        due = 3 * span if long else rng.randint(1, 1 + 3 * span // 4)
         job = shop.add_job(f"J{position + 1}", due)
         for _ in range(operations):
-            time = chance.randint(1, _LONGEST) + (
-                chance.randint(span // 4, span) // operations if long else 0
-            )
-            rates = {
-                name: chance.randint(1, 5) for name in chance.sample(stations, chance.randint(1, choices))
-            }
+            time = rng.randint(1, _LONGEST) + (rng.randint(span // 4, span) // operations if long else 0)
+            rates = {name: rng.randint(1, 5) for name in rng.sample(stations, rng.randint(1, choices))}
             used = rates if flag(consumption, "consumption") else dict.fromkeys(rates, 0)
             shop.add_operation(job, time, consumption=used)
     return shop

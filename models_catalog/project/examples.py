@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from itertools import permutations
 
-from cpmodels.project.model import Project
-from cpmodels.project.objectives import Makespan, PiecewiseLinear, StartCost, TotalTardiness
-from cpmodels.project.parts import Mode
-from cpmodels.project.profiles import Repeating, Steps
-from cpmodels.project.shop import Shop
+from cpmodels.project.model.objectives import Makespan, PiecewiseLinear, StartCost, TotalTardiness
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
+from cpmodels.project.model.shop import Shop
 from models_catalog.project.shops import random_machine_shop
 
 

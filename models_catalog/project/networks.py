@@ -17,9 +17,9 @@ from typing import NamedTuple
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.values import integer, rational
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Mode
-from cpmodels.project.profiles import Repeating
+from cpmodels.project.model.profiles import Repeating
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
 
 _WEEK, _WORKDAYS = 7, 5
 _LARGEST_DEMAND = 10
@@ -90,15 +90,15 @@ def random_project(
     if weekends != "open" and not resources:
         raise InputError("weekends need at least one resource")
     refuse_above_limit(arc_count + size * modes * max(1, round(resources * usage)), "precedences and demands")
-    chance = random.Random(integer(seed, "seed", minimum=0))
+    rng = random.Random(integer(seed, "seed", minimum=0))
 
-    arcs = _arcs(_layers(size, count(width, "width", 0) or isqrt(size), chance), arc_count, chance)
+    arcs = _arcs(_layers(size, count(width, "width", 0) or isqrt(size), rng), arc_count, rng)
     predecessors: list[list[int]] = [[] for _ in range(size)]
     for before, after in arcs:
         predecessors[after].append(before)
     longest = min(longest, _WORKDAYS) if weekends == "closed" else longest
-    ways = [_ways(modes, longest, resources, usage, chance) for _ in range(size)]
-    planned = [chance.choice(choices) for choices in ways]
+    ways = [_ways(modes, longest, resources, usage, rng) for _ in range(size)]
+    planned = [rng.choice(choices) for choices in ways]
     earliest = _earliest_starts(planned, predecessors)
     weeks = _weeks(ways, _peaks(planned, earliest, resources), tightness, weekends)
 
@@ -111,28 +111,28 @@ def random_project(
         listed = [_mode(way, budget=modes > 1) for way in choices]
         project.add_activity(f"A{k + 1}", modes=listed, pausable=weekends == "paused")
     plan = _plan(planned, predecessors, earliest, weeks, weekends == "paused") if max_lags else []
-    limited = set(chance.sample(range(len(arcs)), round(max_lags * len(arcs))))
+    limited = set(rng.sample(range(len(arcs)), round(max_lags * len(arcs))))
     for k, (before, after) in enumerate(arcs):
-        wait = plan[after][0] - plan[before][1] + chance.randint(0, longest) if k in limited else None
+        wait = plan[after][0] - plan[before][1] + rng.randint(0, longest) if k in limited else None
         project.add_precedence(f"A{before + 1}", f"A{after + 1}", max_lag=wait)
     return project
 
 
-def _layers(size: int, width: int, chance: random.Random) -> list[range]:
+def _layers(size: int, width: int, rng: random.Random) -> list[range]:
     layers, first = [], 0
     while first < size:
-        layers.append(range(first, min(size, first + chance.randint(width - width // 2, width + width // 2))))
+        layers.append(range(first, min(size, first + rng.randint(width - width // 2, width + width // 2))))
         first = layers[-1].stop
     return layers
 
 
-def _arcs(layers: list[range], wanted: int, chance: random.Random) -> list[tuple[int, int]]:
+def _arcs(layers: list[range], wanted: int, rng: random.Random) -> list[tuple[int, int]]:
     """`wanted` arcs, or all that the layers allow. Each activity gets one predecessor before any gets two."""
     neighbours = list(pairwise(layers))
-    first = [(chance.choice(earlier), after) for earlier, later in neighbours for after in later]
-    arcs = set(chance.sample(first, min(wanted, len(first))))
+    first = [(rng.choice(earlier), after) for earlier, later in neighbours for after in later]
+    arcs = set(rng.sample(first, min(wanted, len(first))))
     offsets = [0, *accumulate(len(earlier) * len(later) for earlier, later in neighbours)]
-    for pair in chance.sample(range(offsets[-1]), min(wanted, offsets[-1])):
+    for pair in rng.sample(range(offsets[-1]), min(wanted, offsets[-1])):
         if len(arcs) == wanted:
             break
         layer = bisect_right(offsets, pair) - 1
@@ -142,14 +142,14 @@ def _arcs(layers: list[range], wanted: int, chance: random.Random) -> list[tuple
     return sorted(arcs)
 
 
-def _ways(modes: int, longest: int, resources: int, usage: float, chance: random.Random) -> list[_Way]:
+def _ways(modes: int, longest: int, resources: int, usage: float, rng: random.Random) -> list[_Way]:
     """Modes from the fastest, which needs and costs the most, to the slowest."""
 
     def falling(top: int) -> list[int]:
-        return sorted((chance.randint(1, top) for _ in range(modes)), reverse=True)
+        return sorted((rng.randint(1, top) for _ in range(modes)), reverse=True)
 
-    needed = min(resources, max(1, int(usage * resources + chance.random())))
-    demands = {k: falling(_LARGEST_DEMAND) for k in sorted(chance.sample(range(resources), needed))}
+    needed = min(resources, max(1, int(usage * resources + rng.random())))
+    demands = {k: falling(_LARGEST_DEMAND) for k in sorted(rng.sample(range(resources), needed))}
     return [
         _Way(duration, {k: amounts[mode] for k, amounts in demands.items()}, cost)
         for mode, (duration, cost) in enumerate(zip(falling(longest)[::-1], falling(10), strict=True))

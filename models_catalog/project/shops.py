@@ -12,10 +12,10 @@ from itertools import permutations
 
 from cpmodels.core.errors import InputError
 from cpmodels.core.values import integer, rational
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Mode
-from cpmodels.project.profiles import Repeating, Steps
-from cpmodels.project.shop import Shop
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
+from cpmodels.project.model.shop import Shop
 from models_catalog.project.networks import count, refuse_above_limit
 
 _SHIFT = 48  # A period is 10 minutes.
@@ -37,26 +37,26 @@ def random_machine_shop(
     if route_length > machines:
         raise InputError(f"route_length must be at most the {machines} machines, not {route_length}")
     refuse_above_limit(operations + operations**2 // machines, "operations and setups")
-    chance = random.Random(integer(seed, "seed", minimum=0))
+    rng = random.Random(integer(seed, "seed", minimum=0))
     shop = Shop(f"machine-shop-{jobs}x{machines}-{seed}")
     products = [f"product {k}" for k in range(_MOST_PRODUCTS)]
     names = [f"machine {k + 1}" for k in range(machines)]
     for name in names:
-        shop.add_machine(name, setups={pair: chance.randint(1, 3) for pair in permutations(products, 2)})
+        shop.add_machine(name, setups={pair: rng.randint(1, 3) for pair in permutations(products, 2)})
     breaks = Steps([(0, workers), (24, 0), (29, workers), (39, 0), (40, workers)])
     shop.add_resource("workers", Repeating(breaks, period=_SHIFT))
-    for job, length in enumerate(_route_lengths(jobs, operations, machines, chance), 1):
-        route = [_operation(machine, chance) for machine in chance.sample(names, length)]
-        shop.add_job(f"job {job}", route, product=chance.choice(products), pausable=True)
+    for job, length in enumerate(_route_lengths(jobs, operations, machines, rng), 1):
+        route = [_operation(machine, rng) for machine in rng.sample(names, length)]
+        shop.add_job(f"job {job}", route, product=rng.choice(products), pausable=True)
     return shop
 
 
-def _route_lengths(jobs: int, operations: int, longest: int, chance: random.Random) -> list[int]:
+def _route_lengths(jobs: int, operations: int, longest: int, rng: random.Random) -> list[int]:
     """Lengths from 1 to `longest` that sum to `operations`."""
     lengths = [1] * jobs
     unfilled = list(range(jobs))
     for _ in range(operations - jobs):
-        place = chance.randrange(len(unfilled))
+        place = rng.randrange(len(unfilled))
         lengths[unfilled[place]] += 1
         if lengths[unfilled[place]] == longest:
             unfilled[place] = unfilled[-1]
@@ -64,6 +64,6 @@ def _route_lengths(jobs: int, operations: int, longest: int, chance: random.Rand
     return lengths
 
 
-def _operation(machine: str, chance: random.Random) -> Mode:
-    manual, automatic = chance.randint(2, 9), chance.randint(1, 12)
+def _operation(machine: str, rng: random.Random) -> Mode:
+    manual, automatic = rng.randint(2, 9), rng.randint(1, 12)
     return Mode(manual + automatic, {machine: 1, "workers": [1] * manual + [0] * automatic})

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.threads import supervise
 from cpmodels.core.values import flag, integer
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Mode, Precedence, Resource
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode, Precedence, Resource
 from cpmodels.verbs.arguments import new_run
 from models_catalog.project.networks import count, random_project, refuse_above_limit, share
 
@@ -54,9 +54,9 @@ def tau_extension(
     modes = [mode for activity in project.activities for mode in activity.modes]
     demands = sum(mode.duration * len(mode.demands) for mode in modes)
     refuse_above_limit(demands + horizon * len(project.resources), "demands and capacities by period")
-    feasible, chance = flag(feasible, "feasible"), random.Random(integer(seed, "seed", minimum=0))
+    feasible, rng = flag(feasible, "feasible"), random.Random(integer(seed, "seed", minimum=0))
     for _ in range(count(draws, "draws")):
-        drawn = _draw(project, horizon, float(min_lags), float(max_lags), chance)
+        drawn = _draw(project, horizon, float(min_lags), float(max_lags), rng)
         if not feasible or _has_schedule(drawn):
             return drawn
     raise InputError(
@@ -99,7 +99,7 @@ def random_tau(
     )
 
 
-def _draw(project: Project, horizon: int, min_lags: float, max_lags: float, chance: random.Random) -> Project:
+def _draw(project: Project, horizon: int, min_lags: float, max_lags: float, rng: random.Random) -> Project:
     """The records of a copy are replaced in place, so that all else in the project carries over."""
     drawn = project.copy()
     drawn.horizon = horizon
@@ -107,36 +107,36 @@ def _draw(project: Project, horizon: int, min_lags: float, max_lags: float, chan
     varying = {r.name for r in project.resources if r.renewable and r.name not in machines}
     for resource in project.resources:
         if resource.name in varying:
-            drawn._resources[resource.name] = replace(resource, capacity=_capacity(resource, horizon, chance))
+            drawn._resources[resource.name] = replace(resource, capacity=_capacity(resource, horizon, rng))
     for activity in project.activities:
-        modes = tuple(_vary_demands(mode, varying, chance) for mode in activity.modes)
+        modes = tuple(_vary_demands(mode, varying, rng) for mode in activity.modes)
         drawn._activities[activity.name] = replace(activity, modes=modes)
-    drawn._precedences = [_lagged(project, arc, min_lags, max_lags, chance) for arc in project.precedences]
+    drawn._precedences = [_lagged(project, arc, min_lags, max_lags, rng) for arc in project.precedences]
     return drawn
 
 
 def _lagged(
-    project: Project, arc: Precedence, min_lags: float, max_lags: float, chance: random.Random
+    project: Project, arc: Precedence, min_lags: float, max_lags: float, rng: random.Random
 ) -> Precedence:
     """Figure 10."""
-    draw = chance.random()
+    draw = rng.random()
     if arc != Precedence(arc.before, arc.after) or draw >= min_lags + max_lags:
         return arc
     both = sum(project.activity(name).modes[0].duration for name in (arc.before, arc.after))
-    lag = math.ceil(both * chance.random() * 1.5)
+    lag = math.ceil(both * rng.random() * 1.5)
     return replace(arc, min_lag=lag) if draw < min_lags else replace(arc, max_lag=lag)
 
 
-def _vary_demands(mode: Mode, varying: set[str], chance: random.Random) -> Mode:
+def _vary_demands(mode: Mode, varying: set[str], rng: random.Random) -> Mode:
     """Figure 11."""
     demands = dict(mode.demands)
     for resource, demand in mode.demands.items():
         if resource in varying and demand:
             amounts: list[int] = []
             for amount in [demand] * mode.duration if isinstance(demand, int) else demand:
-                draw = chance.random()
+                draw = rng.random()
                 if draw >= 0.7:
-                    amount = math.ceil(amount * chance.random())
+                    amount = math.ceil(amount * rng.random())
                 elif draw >= 0.4 and amounts and amount:
                     amount = amounts[-1]
                 amounts.append(amount)
@@ -144,15 +144,15 @@ def _vary_demands(mode: Mode, varying: set[str], chance: random.Random) -> Mode:
     return Mode(mode.duration, demands, mode.name)
 
 
-def _capacity(resource: Resource, horizon: int, chance: random.Random) -> tuple[int, ...]:
+def _capacity(resource: Resource, horizon: int, rng: random.Random) -> tuple[int, ...]:
     """Figure 12. A break of the original calendar stays one."""
     amounts: list[int] = []
     for amount in map(resource.capacity_at, range(horizon)):
-        draw = chance.random()
+        draw = rng.random()
         if draw >= 0.95:
             amount = 0
         elif draw >= 0.65:
-            amount = round(amount * chance.uniform(0.7, 1.2))
+            amount = round(amount * rng.uniform(0.7, 1.2))
         elif draw >= 0.35 and amounts and amount:
             amount = amounts[-1]
         amounts.append(amount)

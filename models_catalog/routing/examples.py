@@ -49,16 +49,16 @@ def random_routing(
         raise InputError(f"customers must be at most {MAX_CUSTOMERS:,}, not {customers}")
     capacity = max(19, 10 * integer(per_route, "per_route", minimum=1))
     day = 1500 + 100 * per_route if flag(windows, "windows") else None
-    chance = random.Random(integer(seed, "seed", minimum=0))
+    rng = random.Random(integer(seed, "seed", minimum=0))
     routing = Routing(f"random-routing-{seed}", depot=(500, 500), capacity=capacity, latest=day, decimals=0)
     for number in range(1, int(customers) + 1):
-        x, y, demand = chance.randint(0, 1000), chance.randint(0, 1000), chance.randint(1, 19)
+        x, y, demand = rng.randint(0, 1000), rng.randint(0, 1000), rng.randint(1, 19)
         if day is None:
             routing.add_customer(str(number), (x, y), demand=demand)
         else:
             away = math.ceil(math.hypot(x - 500, y - 500))
-            latest = chance.randint(away, int(day) - away - 20)
-            earliest = max(0, latest - chance.randint(100, 500))
+            latest = rng.randint(away, int(day) - away - 20)
+            earliest = max(0, latest - rng.randint(100, 500))
             routing.add_customer(
                 str(number), (x, y), demand=demand, earliest=earliest, latest=latest, service=20
             )

@@ -28,8 +28,8 @@ def random_set_cover(
 ) -> SetCover:
     """Sets that cost 1 to 100 and hold each element with the chance `density`; none is left out of all."""
     elements, sets = require_size(elements=elements, sets=sets)
-    chance = seeded(seed)
-    holds = chance.random((sets, elements)) < float(rational(density, "density", minimum=0))
-    holds[chance.integers(sets, size=elements), np.arange(elements)] = True
-    held, cost = [np.flatnonzero(row).tolist() for row in holds], chance.integers(1, 101, sets).tolist()
+    rng = seeded(seed)
+    holds = rng.random((sets, elements)) < float(rational(density, "density", minimum=0))
+    holds[rng.integers(sets, size=elements), np.arange(elements)] = True
+    held, cost = [np.flatnonzero(row).tolist() for row in holds], rng.integers(1, 101, sets).tolist()
     return SetCover(held, cost, elements=range(elements), name=f"random-set-cover-{seed}")

@@ -7,10 +7,10 @@ from ortools.linear_solver import pywraplp
 import cpmodels as cm
 from benchmarks.closure import convex_project, iterations, timing_of
 from benchmarks.dual_flow import times_by_flow
-from bounds.project.timing.problem import Timer
-from bounds.project.timing.scaling import best_times, by_scaling
-from cpmodels.project.compiler import compile_project
-from heuristics.project.closure import is_exact, retime
+from bounds.project.closure.problem import TimingBuilder
+from bounds.project.closure.scaling import best_times, by_scaling
+from cpmodels.project.compiled.compiler import compile_project
+from heuristics.project.retiming.closure import is_exact, retime
 from tests.bounds.common import bound, fresh_run, on_one_resource, seeds
 from tests.project.brute_force import all_schedules, priced_schedules
 from tests.project.strategies import FEATURES, random_project
@@ -107,11 +107,11 @@ def test_closure_equals_a_linear_program():
 def test_scaling_and_the_dual_flow_reach_the_same_optimum():
     for seed in seeds(100, 1000):
         instance = compile_project(_without_resources(random.Random(seed)))
-        timer = Timer(instance, instance.shortest, instance.longest)
-        if timing := timer.timing():
+        timings = TimingBuilder(instance, instance.shortest, instance.longest)
+        if timing := timings.timing():
             least = best_times(timing)[0]
             assert least.tolist() == times_by_flow(timing).tolist(), seed
-            values = {timer.objective(time[: instance.size]) for time in (least, by_scaling(timing)[0])}
+            values = {timings.objective(time[: instance.size]) for time in (least, by_scaling(timing)[0])}
             assert len(values) == 1, seed
 
 
@@ -132,7 +132,7 @@ def test_a_large_project_is_solved_without_cpsat_and_can_be_cut_short():
     project = convex_project(1500)
     result, timing = cm.solve(project), timing_of(project)
     instance = compile_project(project)
-    best = Timer(instance, instance.shortest, instance.longest).objective(times_by_flow(timing)[:-1])
+    best = TimingBuilder(instance, instance.shortest, instance.longest).objective(times_by_flow(timing)[:-1])
     assert (result.status, result.objective, result.found_by) == ("optimal", best, "closure")
     assert not best_times(timing, fresh_run(project, max_evaluations=1))[1]
 

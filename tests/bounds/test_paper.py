@@ -10,9 +10,9 @@ import pytest
 
 import cpmodels as cm
 from benchmarks.bounds import cheapest_by_lp, first_slots
-from bounds.project.indexed.cut import Cut
-from bounds.project.lagrangian import lagrangian
-from bounds.project.lagrangian_cut import lagrangian_cut
+from bounds.project.lagrangian.all_priced import lagrangian
+from bounds.project.lagrangian.cut import Cut
+from bounds.project.lagrangian.lags_kept import lagrangian_cut
 from tests.bounds.common import bound, fresh_run, on_one_resource, seeds
 from tests.project.brute_force import optimum
 from tests.project.strategies import random_project

@@ -5,8 +5,8 @@ import pytest
 import cpmodels as cm
 from benchmarks.common import known, spread
 from bounds.project.auto import auto
-from bounds.project.propagation import reduced_domains
-from cpmodels.project.compiler import compile_project
+from bounds.project.propagation.refutation import reduced_domains
+from cpmodels.project.compiled.compiler import compile_project
 from tests.bounds.common import METHODS, bound, fresh_run, on_one_resource
 
 

@@ -7,9 +7,9 @@ import pytest
 
 import cpmodels as cm
 from benchmarks.common import known, spread
-from bounds.project import propagation
-from bounds.project.indexed import slots
-from cpmodels.project.compiler import compile_project
+from bounds.project.lagrangian import slots
+from bounds.project.propagation import refutation as propagation
+from cpmodels.project.compiled.compiler import compile_project
 from tests.bounds.common import METHODS, bound, fresh_run, on_one_resource, seeds
 from tests.project.brute_force import all_schedules, optimum
 from tests.project.strategies import FEATURES, MAKESPAN_FEATURES, TAU_FEATURES, random_project
@@ -64,7 +64,7 @@ def test_coarse_grids_and_open_slots_are_relaxations(monkeypatch):
 
 def test_an_unsafe_horizon_proves_no_infeasibility(monkeypatch):
     """The three activities need 12 periods, and the horizon that is forced on them is 5."""
-    monkeypatch.setattr("cpmodels.project.compiler.derive_horizon", lambda *_: (5, False))
+    monkeypatch.setattr("cpmodels.project.compiled.compiler.derive_horizon", lambda *_: (5, False))
     for objective, best in ((cm.Makespan(), 12), (cm.TotalCompletion(), 24), (cm.MaxLateness(), 11)):
         project = on_one_resource(1, (4, 1), (4, 1), (4, 1), due=1)
         project.minimize(objective)

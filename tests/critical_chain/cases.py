@@ -13,33 +13,33 @@ RULES = [0.5, 0.5, 0.5, Fraction(1, 3), 2, 0, "root-square", "root-square"]
 
 def random_problem(seed, size=None, *, pools=None):
     """Releases, outputs, milestones, several resources, capacities, cuts and rules, each in some cases."""
-    chance = random.Random(seed)
-    size = size or chance.randint(3, 7)
-    pools = chance.random() < 0.4 if pools is None else pools
+    rng = random.Random(seed)
+    size = size or rng.randint(3, 7)
+    pools = rng.random() < 0.4 if pools is None else pools
     project = cm.Project(f"case {seed}")
-    capacities = [chance.randint(1, 3) if pools else 1 for _ in range(chance.randint(1, 3))]
+    capacities = [rng.randint(1, 3) if pools else 1 for _ in range(rng.randint(1, 3))]
     resources = [project.add_resource(f"r{k}", capacity) for k, capacity in enumerate(capacities)]
-    latest_release, longest = chance.choice([0, 0, 12]), chance.choice([3, 9, 20])
+    latest_release, longest = rng.choice([0, 0, 12]), rng.choice([3, 9, 20])
     for k in range(size):
-        used = chance.sample(resources, min(len(resources), chance.choice([0, 1, 1, 1, 1, 2])))
+        used = rng.sample(resources, min(len(resources), rng.choice([0, 1, 1, 1, 1, 2])))
         project.add_activity(
             f"a{k}",
-            0 if chance.random() < 0.08 else chance.randint(1, longest),
-            {resource: chance.randint(1, resource.capacity) for resource in used},
-            release=chance.choice([0, chance.randint(0, latest_release)]),
+            0 if rng.random() < 0.08 else rng.randint(1, longest),
+            {resource: rng.randint(1, resource.capacity) for resource in used},
+            release=rng.choice([0, rng.randint(0, latest_release)]),
         )
     names = [activity.name for activity in project.activities]
-    chance.shuffle(names)
+    rng.shuffle(names)
     for before, after in combinations(names, 2):
-        if chance.random() < 1.7 / size:
+        if rng.random() < 1.7 / size:
             project.add_precedence(before, after)
     outputs = None
-    if chance.random() < 0.35:
+    if rng.random() < 0.35:
         outputs = {}
-        for name in [*cm.CriticalChain(project).outputs["finish"], chance.choice(names)]:
-            outputs.setdefault(f"o{chance.randrange(3)}", []).append(name)
-    aggressive = chance.choice([None, None, 0.5, 0.7])
-    return cm.CriticalChain(project, aggressive=aggressive, buffer=chance.choice(RULES), outputs=outputs)
+        for name in [*cm.CriticalChain(project).outputs["finish"], rng.choice(names)]:
+            outputs.setdefault(f"o{rng.randrange(3)}", []).append(name)
+    aggressive = rng.choice([None, None, 0.5, 0.7])
+    return cm.CriticalChain(project, aggressive=aggressive, buffer=rng.choice(RULES), outputs=outputs)
 
 
 def small_problems(count, most_plans=400):

@@ -20,11 +20,11 @@ from tests.critical_chain import cases, max_plus
 PAPER = {"one": ["1", "4", "5"], "two": ["3", "2"]}
 
 
-def random_sequence(problem, chance):
+def random_sequence(problem, rng):
     network, sequence = network_of(problem), []
     while len(sequence) < len(network.names):
         waiting = [k for k in range(len(network.names)) if k not in sequence]
-        sequence.append(chance.choice([k for k in waiting if set(network.predecessors[k]) <= set(sequence)]))
+        sequence.append(rng.choice([k for k in waiting if set(network.predecessors[k]) <= set(sequence)]))
     return sequence
 
 
@@ -46,14 +46,14 @@ def test_the_five_tasks_of_the_paper():
 
 def test_kernel_planner_and_checker_agree_with_the_matrices():
     for seed in range(200):
-        chance = random.Random(seed)
-        problem = cases.random_problem(seed, chance.randint(1, 14))
-        network, sequence = network_of(problem), random_sequence(problem, chance)
+        rng = random.Random(seed)
+        problem = cases.random_problem(seed, rng.randint(1, 14))
+        network, sequence = network_of(problem), random_sequence(problem, rng)
         plain = FAMILY.as_solution(problem, [network.names[k] for k in sequence])
         search = Search(problem, new_run(problem, "test", time_limit=None), plain)
         search.best.sequence[:] = sequence
         assert search.plan_of(search.best).activities == plain.activities
-        search.best.styles[:] = [chance.randrange(STYLES) for _ in sequence]
+        search.best.styles[:] = [rng.randrange(STYLES) for _ in sequence]
         plan = search.plan_of(search.best)
         expected = max_plus.evaluate_plan(problem, plan)
         assert search.best.value[0] == expected.finish * network.scale

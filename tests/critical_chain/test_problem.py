@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import cpmodels as cm
-from cpmodels import plotting
+from cpmodels.display import plotting
 from models_catalog.critical_chain import FAMILY
 from models_catalog.critical_chain.examples import five_tasks, product_launch
 from models_catalog.critical_chain.generators import feeding_chains, from_project

@@ -74,37 +74,33 @@ def check_mutations(sample, name, **options):
 @st.composite
 def mutated(draw, data):
     """`data` with up to three words, lines or bytes replaced, dropped, doubled or swapped."""
-    chance = draw(st.randoms(use_true_random=True))
-    for _ in range(chance.choice([1, 1, 2, 3])):
-        data = chance.choice([_change_word, _change_word, _change_word, _change_line, _change_byte])(
-            data, chance
-        )
+    rng = draw(st.randoms(use_true_random=True))
+    for _ in range(rng.choice([1, 1, 2, 3])):
+        data = rng.choice([_change_word, _change_word, _change_word, _change_line, _change_byte])(data, rng)
     return data
 
 
-def _change_word(data, chance):
+def _change_word(data, rng):
     words = list(_WORD.finditer(data))
     if not words:
         return data
-    word = chance.choice(words)
-    new = chance.choice([chance.choice(_ODD_WORDS)] * 3 + [chance.choice(words)[0], word[0] + b" " + word[0]])
+    word = rng.choice(words)
+    new = rng.choice([rng.choice(_ODD_WORDS)] * 3 + [rng.choice(words)[0], word[0] + b" " + word[0]])
     return data[: word.start()] + new + data[word.end() :]
 
 
-def _change_line(data, chance):
+def _change_line(data, rng):
     lines = data.split(b"\n")
-    at = chance.randrange(len(lines))
-    taken = lines.pop(at) if chance.random() < 0.6 else lines[at]
-    if chance.random() < 0.6:
-        lines.insert(chance.randint(0, len(lines)), taken)
+    at = rng.randrange(len(lines))
+    taken = lines.pop(at) if rng.random() < 0.6 else lines[at]
+    if rng.random() < 0.6:
+        lines.insert(rng.randint(0, len(lines)), taken)
     return b"\n".join(lines)
 
 
-def _change_byte(data, chance):
-    at = chance.randint(0, len(data))
-    return (
-        data[:at] + chance.randbytes(chance.randint(0, 2)) + data[at + chance.choice([0, 1, 9, len(data)]) :]
-    )
+def _change_byte(data, rng):
+    at = rng.randint(0, len(data))
+    return data[:at] + rng.randbytes(rng.randint(0, 2)) + data[at + rng.choice([0, 1, 9, len(data)]) :]
 
 
 def _as_bytes(sample):

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import cpmodels as cm
-from cpmodels.project.calendars import Calendar
+from cpmodels.project.model.calendars import Calendar
 
 PSPLIB = """\
 ************************************************************************

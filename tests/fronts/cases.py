@@ -6,7 +6,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import cpmodels as cm
-from cpmodels.project.objectives import MEASURES
+from cpmodels.project.model.objectives import MEASURES
 from tests.project.brute_force import priced_schedules
 from tests.project.strategies import random_project
 

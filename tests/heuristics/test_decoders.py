@@ -6,8 +6,8 @@ from hypothesis import given
 
 import cpmodels as cm
 from cpmodels.core import registry
-from cpmodels.project.compiler import compile_project
-from heuristics.project.search import Search
+from cpmodels.project.compiled.compiler import compile_project
+from heuristics.project.lists.search import Search
 from tests.heuristics.plain_decoder import PlainDecoder
 from tests.project.strategies import FEATURES, projects
 
@@ -27,7 +27,7 @@ def classical(seed, longest, top, resources):
 
 def sampled(project, count):
     search = Search(compile_project(project), cm.Run(project, registry.family_of(project)))
-    pool = search.decoder.new_pool(count)
+    pool = search.decoder.new_candidates(count)
     search.sampler.fill(pool, count)
     return search, pool
 
@@ -54,7 +54,7 @@ def test_serial_decoders_equal_plain_python_on_both_sides_of_the_fast_paths_limi
         project = classical(seed, longest, top, resources)
         search, pool = sampled(project, 8)
         expected = [PlainDecoder(project).starts(order) for order in pool.order.tolist()]
-        search.decoder.decode(pool, 8, search.chance, justify=False)
+        search.decoder.decode(pool, 8, search.rng, justify=False)
         assert search.decoder.is_dense == is_dense
         assert pool.start.tolist() == expected
 
@@ -63,9 +63,9 @@ def test_serial_decoders_equal_plain_python_on_both_sides_of_the_fast_paths_limi
 def test_justification_never_lengthens_a_schedule_and_often_shortens_it(top):
     project = classical(1, 9, top, 3)
     search, pool = sampled(project, 40)
-    search.decoder.decode(pool, 40, search.chance, justify=False)
+    search.decoder.decode(pool, 40, search.rng, justify=False)
     before = pool.cost.copy()
-    search.decoder.decode(pool, 40, search.chance)
+    search.decoder.decode(pool, 40, search.rng)
     assert (pool.cost <= before).all()
     assert (pool.cost < before).any()
     assert not any(cm.check(project, schedule) for schedule in schedules(search, pool))
@@ -79,7 +79,7 @@ def test_the_parallel_scheme_never_waits_where_the_serial_one_follows_the_list()
     for parallel, starts in [(False, [1, 3]), (True, [2, 0])]:
         search, pool = sampled(project, 1)
         pool.order[0] = [0, 1]
-        search.decoder.decode(pool, 1, search.chance, justify=False, parallel=parallel)
+        search.decoder.decode(pool, 1, search.rng, justify=False, parallel=parallel)
         assert pool.start[0].tolist() == starts
 
 
@@ -90,7 +90,7 @@ def test_a_maximum_lag_pulls_an_activity_that_was_placed_too_early():
     project.add_activity("bake", 3, {oven: 1})
     project.add_precedence("mix", "bake", max_lag=1)
     search, pool = sampled(project, 1)
-    search.decoder.decode(pool, 1, search.chance, justify=False)
+    search.decoder.decode(pool, 1, search.rng, justify=False)
     assert pool.start[0].tolist() == [7, 10]
 
 
@@ -100,7 +100,7 @@ def test_decoders_and_checker_agree_on_validity_and_cost(project):
         return
     for parallel in (False, True):
         search, pool = sampled(project, 12)
-        search.decoder.decode(pool, 12, search.chance, parallel=parallel)
+        search.decoder.decode(pool, 12, search.rng, parallel=parallel)
         for row in np.flatnonzero(pool.violation == 0):
             schedule = schedules(search, pool)[row]
             assert cm.check(project, schedule) == []

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import cpmodels as cm
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.domains import Domain
-from cpmodels.project.pauses import work_spans
-from heuristics.project.decoder import Decoder
-from heuristics.search.chance import new_chance
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.model.pauses import work_spans
+from heuristics.project.decoding.decoder import Decoder
+from heuristics.search.rng import new_rng
 
 WEEK = cm.Repeating([1, 1, 1, 1, 1, 0, 0])
 
@@ -23,9 +23,9 @@ def solve(project, method, evaluations=300, workers=1, **options):
 
 def decoded(project, domains=()):
     decoder = Decoder(compile_project(project), domains)
-    pool = decoder.new_pool(1)
+    pool = decoder.new_candidates(1)
     pool.order[0], pool.mode[0] = decoder.topological, decoder.space.first_mode[:-1]
-    decoder.decode(pool, 1, new_chance(0, 0), justify=False)
+    decoder.decode(pool, 1, new_rng(0, 0), justify=False)
     return pool
 
 

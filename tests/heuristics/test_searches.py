@@ -6,11 +6,11 @@ from hypothesis import given
 
 import cpmodels as cm
 from cpmodels.core import registry
-from cpmodels.project.compiler import compile_project
+from cpmodels.project.compiled.compiler import compile_project
 from heuristics.project.branching import Branching
 from heuristics.project.cycles import refute_cycles
-from heuristics.project.decoder import Decoder
-from heuristics.project.lns import Neighbourhoods
+from heuristics.project.decoding.decoder import Decoder
+from heuristics.project.lns.neighbourhoods import Neighbourhoods
 from models_catalog.project import random_machine_shop, random_project
 from tests.project import strategies
 from tests.project.brute_force import optimum

@@ -17,15 +17,15 @@ from models_catalog.preemptive import generators
 from tests.preemptive import cases, oracles
 
 
-def sorted_jobs(chance, most_jobs=9):
-    data = cases.parallel_data(chance, most_jobs, fractions=False)
+def sorted_jobs(rng, most_jobs=9):
+    data = cases.parallel_data(rng, most_jobs, fractions=False)
     due, processing = zip(*sorted(zip(data["due"], data["processing"], strict=True)), strict=True)
     return data["machines"], list(processing), list(due)
 
 
 def test_the_dynamic_program_finds_the_most_demanding_sets():
-    for chance in cases.chances(100):
-        machines, processing, due = sorted_jobs(chance)
+    for rng in cases.chances(100):
+        machines, processing, due = sorted_jobs(rng)
         machines = min(machines, len(due))
         sets = [
             jobs for size in range(machines, len(due) + 1) for jobs in combinations(range(len(due)), size)
@@ -38,8 +38,8 @@ def test_the_dynamic_program_finds_the_most_demanding_sets():
 
 def test_the_closed_forms_give_the_curve_of_the_dynamic_program(monkeypatch):
     problems = [
-        cm.ParallelMachines(**{**cases.parallel_data(chance, 30), "machines": machines})
-        for chance in cases.chances(200)
+        cm.ParallelMachines(**{**cases.parallel_data(rng, 30), "machines": machines})
+        for rng in cases.chances(200)
         for machines in (2, 3)
     ]
     closed = [tardiness.tardiness_curve(problem) for problem in problems]
@@ -49,8 +49,8 @@ def test_the_closed_forms_give_the_curve_of_the_dynamic_program(monkeypatch):
 
 def test_sahni_has_the_loads_of_onert2_and_succeeds_exactly_when_the_flow_does():
     outcomes = set()
-    for chance in cases.chances(200):
-        machines, processing, due = sorted_jobs(chance)
+    for rng in cases.chances(200):
+        machines, processing, due = sorted_jobs(rng)
         due = [date + 4 for date in due]
         stretches = sahni(processing, due, machines)
         outcomes.add(feasible := oracles.flow_meets(processing, due, machines))
@@ -72,9 +72,9 @@ def test_sahni_has_the_loads_of_onert2_and_succeeds_exactly_when_the_flow_does()
 
 def test_pack_succeeds_exactly_under_lemma_6_1():
     outcomes = set()
-    for chance in cases.chances(300):
-        processing = [chance.randint(0, 9) for _ in range(chance.randint(1, 7))]
-        available = [chance.randint(0, 14) for _ in range(chance.randint(1, 5))]
+    for rng in cases.chances(300):
+        processing = [rng.randint(0, 9) for _ in range(rng.randint(1, 7))]
+        available = [rng.randint(0, 14) for _ in range(rng.randint(1, 5))]
         sums = (accumulate(sorted(times, reverse=True)) for times in (processing, available))
         feasible = all(a <= b for a, b in zip(*sums, strict=False)) and sum(processing) <= sum(available)
         outcomes.add(feasible)
@@ -91,10 +91,10 @@ def test_pack_succeeds_exactly_under_lemma_6_1():
 
 def test_the_mended_onert3_is_optimal():
     costly = 0
-    for chance in cases.chances(150):
-        problem = cm.CompressibleJobs(**cases.compressible_data(chance, most_jobs=16))
+    for rng in cases.chances(150):
+        problem = cm.CompressibleJobs(**cases.compressible_data(rng, most_jobs=16))
         least = cm.pareto(problem).points[0].values[0]
-        problem.minimize("cost", max_tardiness=least + chance.choice([0, 0, Fraction(1, 2), 1, -1]))
+        problem.minimize("cost", max_tardiness=least + rng.choice([0, 0, Fraction(1, 2), 1, -1]))
         greedy, best = cm.solve(problem, method="onert3"), cm.solve(problem)
         assert greedy.objective == best.objective
         assert (greedy.status == "infeasible") == (best.status == "infeasible")
@@ -103,8 +103,8 @@ def test_the_mended_onert3_is_optimal():
 
 
 def test_a_list_schedule_is_valid_and_the_work_bound_holds():
-    for chance in cases.chances(15, 200):
-        for problem in cases.small_problems(chance):
+    for rng in cases.chances(15, 200):
+        for problem in cases.small_problems(rng):
             for objective in problem.objectives:
                 problem.minimize(objective)
                 listed = cm.solve(problem, method="earliest-due")
@@ -115,8 +115,8 @@ def test_a_list_schedule_is_valid_and_the_work_bound_holds():
 def test_exact_steps_alone_reach_the_same_front(monkeypatch):
     """Without GLOP every solve starts from the last basis, by dual steps and then primal ones."""
     shops = [
-        cases.shop_of(cases.shop_data(chance, chance.random() < 0.5, chance.random() < 0.5, most_jobs=3))
-        for chance in cases.chances(12, 100)
+        cases.shop_of(cases.shop_data(rng, rng.random() < 0.5, rng.random() < 0.5, most_jobs=3))
+        for rng in cases.chances(12, 100)
     ]
     expected = [[point.values for point in cm.pareto(shop).points] for shop in shops]
     monkeypatch.setattr(simplex._Glop, "basis", lambda *arguments: None)

@@ -65,8 +65,8 @@ def assert_boundary(feasible, breakpoints, values, step):
 
 def test_parallel_machines_agree_with_a_maximum_flow():
     sizes = set()
-    for chance in cases.chances(120):
-        data = cases.parallel_data(chance)
+    for rng in cases.chances(120):
+        data = cases.parallel_data(rng)
 
         def feasible(makespan, tardiness, data=data):
             deadlines = [min(date + tardiness, makespan) for date in data["due"]]
@@ -80,8 +80,8 @@ def test_parallel_machines_agree_with_a_maximum_flow():
 
 def test_compressible_jobs_agree_with_a_linear_program():
     sizes = set()
-    for chance in cases.chances(80):
-        data = cases.compressible_data(chance)
+    for rng in cases.chances(80):
+        data = cases.compressible_data(rng)
         breakpoints, values = walk(cm.CompressibleJobs(**data))
         for tardiness, cost in values:
             assert oracles.compression_cost(data, tardiness) == pytest.approx(float(cost), abs=1e-7)
@@ -97,8 +97,8 @@ def test_compressible_jobs_agree_with_a_linear_program():
 
 def test_machine_costs_agree_with_a_linear_program():
     sizes = set()
-    for chance in cases.chances(60):
-        data = cases.cost_data(chance)
+    for rng in cases.chances(60):
+        data = cases.cost_data(rng)
         breakpoints, values = walk(cm.MachineCosts(**data))
         for makespan, cost in [*values, (FAR, breakpoints[-1][1])]:
             assert oracles.usage_cost(data, makespan) == pytest.approx(float(cost), abs=1e-7)
@@ -110,8 +110,8 @@ def test_machine_costs_agree_with_a_linear_program():
 @pytest.mark.parametrize("tools", [False, True])
 def test_open_shops_agree_with_a_linear_program(tools):
     sizes = set()
-    for chance in cases.chances(50):
-        data = cases.shop_data(chance, tools)
+    for rng in cases.chances(50):
+        data = cases.shop_data(rng, tools)
         breakpoints, values = walk(cases.shop_of(data))
         assert_boundary(
             lambda x, y, d=data: oracles.shop_consumption(d, x, y) == 0, breakpoints, values, SMALL
@@ -122,8 +122,8 @@ def test_open_shops_agree_with_a_linear_program(tools):
 
 def test_three_objectives_agree_with_a_linear_program():
     most = 0
-    for chance in cases.chances(25):
-        data = cases.shop_data(chance, tools=chance.random() < 0.5, consumption=True, most_jobs=5)
+    for rng in cases.chances(25):
+        data = cases.shop_data(rng, tools=rng.random() < 0.5, consumption=True, most_jobs=5)
         shop = cases.shop_of(data)
         if len(shop.objectives) < 3:
             continue
@@ -141,9 +141,9 @@ def test_three_objectives_agree_with_a_linear_program():
             [Fraction(a + b, 2) for a, b in zip(left.values[:2], right.values[:2], strict=True)]
             for left, right in combinations(curve.points, 2)
         ]
-        probes = [(chance.randint(0, 40), chance.randint(-5, 30)) for _ in range(4)]
+        probes = [(rng.randint(0, 40), rng.randint(-5, 30)) for _ in range(4)]
         for makespan, lateness in [*middles[: None if cases.THOROUGH else 6], *probes]:
-            assert_point_of_surface(curve, data, makespan, lateness, build=chance.random() < 0.2)
+            assert_point_of_surface(curve, data, makespan, lateness, build=rng.random() < 0.2)
     assert most > 4
 
 

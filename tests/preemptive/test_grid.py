@@ -26,11 +26,11 @@ def grid_of(problem, timetable):
 
 def test_cpsat_proves_the_same_optimum_on_a_grid_that_holds_it():
     """The model stands alone here: it has no hint, and knows nothing of the exact bound."""
-    for chance in cases.chances(12):
-        for problem in cases.small_problems(chance):
-            point = chance.choice(cm.pareto(problem).points)
+    for rng in cases.chances(12):
+        for problem in cases.small_problems(rng):
+            point = rng.choice(cm.pareto(problem).points)
             limits = dict(zip(problem.objectives, point.values, strict=True))
-            best = limits.pop(objective := chance.choice(problem.objectives))
+            best = limits.pop(objective := rng.choice(problem.objectives))
             problem.minimize(objective, **limits)
             built = cm.build(
                 problem, grid=grid_of(problem, point.solution), horizon=point.solution.makespan + 2
@@ -43,9 +43,9 @@ def test_cpsat_proves_the_same_optimum_on_a_grid_that_holds_it():
 
 
 def test_a_hint_covers_every_variable_and_comes_back_unchanged():
-    for chance in cases.chances(8, 100):
-        for problem in cases.small_problems(chance):
-            problem.minimize(chance.choice(problem.objectives))
+    for rng in cases.chances(8, 100):
+        for problem in cases.small_problems(rng):
+            problem.minimize(rng.choice(problem.objectives))
             timetable = cm.solve(problem).solution
             built = cm.build(problem, grid=grid_of(problem, timetable))
             built.add_hint(timetable)

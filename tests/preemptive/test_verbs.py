@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import cpmodels as cm
-from cpmodels import plotting
 from cpmodels.core.run import Run
+from cpmodels.display import plotting
 from models_catalog.preemptive import FAMILY, examples, generators
 from tests.files.mutations import check_reader
 from tests.preemptive import cases
@@ -160,10 +160,8 @@ def test_solving_loads_no_numba_and_only_a_shop_loads_ortools():
 def test_arrays_and_floats_are_read_exactly():
     problem = cm.ParallelMachines(np.int64(2), np.array([0.1, 0.2, 1 / 3]), np.arange(3))
     assert problem.processing == (Fraction(1, 10), Fraction(1, 5), Fraction(1, 3))
-    chance = random.Random(0)
-    columns = [
-        [chance.uniform(low, high) for _ in range(40)] for low, high in [(4, 9), (9, 60), *[(1, 2)] * 3]
-    ]
+    rng = random.Random(0)
+    columns = [[rng.uniform(low, high) for _ in range(40)] for low, high in [(4, 9), (9, 60), *[(1, 2)] * 3]]
     assert cm.pareto(cm.CompressibleJobs(3, *columns)).points[1].solution.makespan > 0
 
 
@@ -207,7 +205,7 @@ def test_files_lose_nothing(tmp_path):
         ["旋盤"], {"=1+1": Fraction("0.3333333333333333"), "b": Fraction(1, 1009)}, 0.1
     )
     problems = [awkward, *(make() for make in (*FAMILY.examples.values(), *FAMILY.generators.values()))]
-    problems += [cm.CompressibleJobs(**cases.compressible_data(chance)) for chance in cases.chances(5, 50)]
+    problems += [cm.CompressibleJobs(**cases.compressible_data(rng)) for rng in cases.chances(5, 50)]
     for problem in problems:
         for _ in range(2):
             cm.write(problem, tmp_path / "problem.json")

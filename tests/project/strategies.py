@@ -6,7 +6,7 @@ from itertools import permutations
 from hypothesis import strategies as st
 
 import cpmodels as cm
-from cpmodels.project.objectives import MEASURES
+from cpmodels.project.model.objectives import MEASURES
 
 FEATURES = frozenset(
     {

@@ -9,10 +9,10 @@ from ortools.sat.python import cp_model
 
 import cpmodels as cm
 from cpmodels.core.cpsat import solve_built
-from cpmodels.project.builder import build, overload, setups
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.domains import Domain
-from cpmodels.project.exact import cut_model
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.cpsat import build, overload, setups
+from cpmodels.project.cpsat.solving import cut_model
 from cpmodels.verbs.arguments import new_run
 from tests.project.brute_force import optimum, priced_schedules
 from tests.project.strategies import projects

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cpmodels as cm
-from cpmodels.project.calendars import Calendar
+from cpmodels.project.model.calendars import Calendar
 
 WEEK = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 MONDAY = date(2027, 3, 1)

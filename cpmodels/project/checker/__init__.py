@@ -19,9 +19,9 @@ from cpmodels.core.values import plain
 from cpmodels.project.checker import capacity, timing
 from cpmodels.project.checker.measures import measure
 from cpmodels.project.checker.placement import Placed, place
-from cpmodels.project.model import Project
-from cpmodels.project.objectives import Objective, as_objective
-from cpmodels.project.schedule import Schedule
+from cpmodels.project.model.objectives import Objective, as_objective
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.schedule import Schedule
 
 __all__ = ["check", "evaluate", "soft_violations"]
 

@@ -10,8 +10,8 @@ from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from cpmodels.project.checker.placement import Placed
-from cpmodels.project.model import Project
-from cpmodels.project.profiles import Repeating, Steps
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.project import Project
 
 Profile: TypeAlias = Steps | Repeating
 

@@ -11,9 +11,9 @@ from cpmodels.core.errors import quote
 from cpmodels.core.result import Violation
 from cpmodels.project.checker.calendars import paused_phases, stretches
 from cpmodels.project.checker.placement import Placed
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Resource
-from cpmodels.project.profiles import Repeating
+from cpmodels.project.model.profiles import Repeating
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Resource
 
 _MOST_NAMED = 5
 

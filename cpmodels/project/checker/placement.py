@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from cpmodels.core.errors import quote
 from cpmodels.core.result import Violation
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Activity, Mode
-from cpmodels.project.schedule import Schedule
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity, Mode
+from cpmodels.project.model.schedule import Schedule
 
 
 class Placed(NamedTuple):

@@ -14,8 +14,8 @@ from cpmodels.core.result import Violation
 from cpmodels.core.values import plain
 from cpmodels.project.checker.calendars import paused_phases
 from cpmodels.project.checker.placement import Placed
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Anchoring, Precedence
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Anchoring, Precedence
 
 _START = attrgetter("start")
 

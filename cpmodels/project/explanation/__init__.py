@@ -24,7 +24,7 @@ from cpmodels.project.explanation.relaxation import relaxations
 from cpmodels.project.explanation.rules import Selection, hard_rules
 from cpmodels.project.explanation.slack import slack
 from cpmodels.project.explanation.wording import causes, for_planners
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 __all__ = ["explain"]
 

@@ -14,12 +14,12 @@ from cpmodels.core.explanation import Cause
 from cpmodels.core.result import Violation
 from cpmodels.core.run import Run
 from cpmodels.project.checker import check, evaluate
-from cpmodels.project.compiler import compile_project
-from cpmodels.project.domains import Fits
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.domains import Fits
 from cpmodels.project.explanation.wording import activity_text, time_text
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Precedence
-from cpmodels.project.schedule import Schedule, Scheduled, as_schedule
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Precedence
+from cpmodels.project.model.schedule import Schedule, Scheduled, as_schedule
 
 
 def chain(project: Project, schedule: Schedule, run: Run) -> tuple[Cause, ...]:

@@ -19,12 +19,12 @@ from cpmodels.core.cpsat import new_solver, run_solver
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.limits import MAX_MAGNITUDE
 from cpmodels.core.run import Run
-from cpmodels.project.builder import build
-from cpmodels.project.compiler import compile_project
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.cpsat import build
 from cpmodels.project.explanation.rules import Restater, Selection, Spans, steps_of
-from cpmodels.project.instance import NEVER
-from cpmodels.project.model import Project
-from cpmodels.project.profiles import Repeating
+from cpmodels.project.model.profiles import Repeating
+from cpmodels.project.model.project import Project
 
 _Item = TypeVar("_Item")
 

@@ -17,12 +17,12 @@ from cpmodels.core.cpsat import new_solver, run_solver
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.result import Violation
 from cpmodels.core.run import Run
-from cpmodels.project.builder import build
 from cpmodels.project.checker import check
-from cpmodels.project.compiler import compile_project
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.cpsat import build
 from cpmodels.project.explanation.rules import Restater, Rule, Selection
-from cpmodels.project.model import Project
-from cpmodels.project.schedule import Schedule
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.schedule import Schedule
 
 _LIMITS = ("horizon", "deadline", "max_lag", "budget", "linear")
 _RIGID = ("exclusive_precedence", "setup", "breaks")

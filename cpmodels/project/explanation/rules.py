@@ -10,11 +10,11 @@ from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from cpmodels.core.limits import MAX_MAGNITUDE
-from cpmodels.project.instance import NEVER
-from cpmodels.project.model import Project
-from cpmodels.project.objectives import Objective
-from cpmodels.project.parts import Activity, ExclusivePrecedence, Mode, Precedence, Resource, Setup
-from cpmodels.project.profiles import Repeating, Steps
+from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.model.objectives import Objective
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity, ExclusivePrecedence, Mode, Precedence, Resource, Setup
 
 Spans: TypeAlias = tuple[tuple[int, int], ...]
 """Disjoint `[begin, end)` in rising order. On a repeating capacity they repeat with it."""

@@ -12,11 +12,11 @@ from ortools.sat.python import cp_model
 
 from cpmodels.core.cpsat import new_solver, run_solver
 from cpmodels.core.run import Run
-from cpmodels.project.builder import ProjectModel
 from cpmodels.project.checker import evaluate
-from cpmodels.project.domains import Domain
-from cpmodels.project.model import Project
-from cpmodels.project.schedule import Schedule
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.cpsat import ProjectModel
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.schedule import Schedule
 
 
 def slack(project: Project, schedule: Schedule, run: Run) -> dict[str, int]:

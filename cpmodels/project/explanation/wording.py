@@ -11,10 +11,10 @@ from functools import cached_property, partial
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.explanation import Cause
 from cpmodels.core.result import Violation
+from cpmodels.project.compiled.instance import NEVER
 from cpmodels.project.explanation.rules import Rule, Selection, Spans, hard_rules, steps_of
-from cpmodels.project.instance import NEVER
-from cpmodels.project.model import Project
-from cpmodels.project.profiles import Repeating
+from cpmodels.project.model.profiles import Repeating
+from cpmodels.project.model.project import Project
 
 _MOST_LISTED = 8
 _MOST_STEPS_WITH_VALUES = 3

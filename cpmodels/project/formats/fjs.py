@@ -9,7 +9,7 @@ from __future__ import annotations
 from cpmodels.files.source import Source
 from cpmodels.files.tokens import Tokens
 from cpmodels.project.formats.shops import Operation, read_choice, shop_project
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 
 def read(source: Source) -> Project:

@@ -10,7 +10,7 @@ import re
 from cpmodels.files.source import Source
 from cpmodels.files.tokens import Tokens
 from cpmodels.project.formats.shops import read_choice, shop_project
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 _FIRST_NUMBERS = re.compile(r"^[ \t]*[0-9][0-9 \t]*$", re.MULTILINE)
 

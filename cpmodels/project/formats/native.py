@@ -10,13 +10,13 @@ from typing import Any
 from cpmodels.core.errors import InputError, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.files.document import Node, dump_number
-from cpmodels.project.calendars import Calendar
-from cpmodels.project.expressions import Comparison, Variable
-from cpmodels.project.model import Project
-from cpmodels.project.objectives import Makespan, Objective, PiecewiseLinear
-from cpmodels.project.parts import Activity, Anchoring, LinearConstraint, Mode, Precedence, Resource
-from cpmodels.project.profiles import Capacity, Repeating, Steps
-from cpmodels.project.timeline import Timeline, unit_text
+from cpmodels.project.model.calendars import Calendar
+from cpmodels.project.model.expressions import Comparison, Variable
+from cpmodels.project.model.objectives import Makespan, Objective, PiecewiseLinear
+from cpmodels.project.model.profiles import Capacity, Repeating, Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity, Anchoring, LinearConstraint, Mode, Precedence, Resource
+from cpmodels.project.model.timeline import Timeline, unit_text
 
 _WEIGHTS = ("weight", "deadline_weight")
 _PROJECT_KEYS = ("name", "horizon", "start", "unit")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cpmodels.files.tokens import Tokens
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Mode
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
 
 
 def resource_names(tokens: Tokens, renewable: int, non_renewable: int = 0) -> list[str]:

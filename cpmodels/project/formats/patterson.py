@@ -9,7 +9,7 @@ from __future__ import annotations
 from cpmodels.files.source import Source
 from cpmodels.files.tokens import Tokens
 from cpmodels.project.formats.networks import read_capacities, read_mode, read_successors, resource_names
-from cpmodels.project.model import Project
+from cpmodels.project.model.project import Project
 
 
 def read(source: Source) -> Project:

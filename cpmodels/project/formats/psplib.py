@@ -20,8 +20,8 @@ from cpmodels.project.formats.networks import (
     read_successors,
     resource_names,
 )
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Mode
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _RULE = re.compile(r"^[ \t]*\*", re.MULTILINE)

@@ -9,10 +9,10 @@ from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.files.cells import DATE_ORDERS, cell_text, parse_date, parse_number
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Activity, Mode
-from cpmodels.project.schedule import Schedule, Scheduled, as_schedule
-from cpmodels.project.timeline import as_datetime
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity, Mode
+from cpmodels.project.model.schedule import Schedule, Scheduled, as_schedule
+from cpmodels.project.model.timeline import as_datetime
 
 
 def tabulate(project: Project, schedule: Schedule) -> list[dict[str, Any]]:

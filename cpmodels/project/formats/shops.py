@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TypeAlias
 
 from cpmodels.files.tokens import Tokens
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Mode
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
 
 Operation: TypeAlias = list[tuple[int, int]]
 """The machines that can do an operation, each with its duration."""

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from bounds.project.network import run_modes
 from cpmodels.core.jit import Ints, inlined, inner, int64, kernel
-from cpmodels.project.instance import NEVER, Instance, offsets
+from cpmodels.project.compiled.instance import NEVER, Instance, offsets
+from heuristics.project.decoding.candidates import Candidates, Indices
 from heuristics.project.decoding.lanes import LANES, at_least, subtract, trailing_zeros
-from heuristics.project.pool import Indices, Pool
-from heuristics.search.chance import Chance, uniform
+from heuristics.search.rng import Rng, uniform
 
 _LINK_GROUP = 3
 _RESOURCE_GROUP = 4
@@ -172,7 +172,7 @@ def _quickest_mode(dense: Dense, activity: int, mode: int, ready: int, usable: I
 
 @inner
 def _serial(
-    dense: Dense, direction: int, order: Indices, modes: Indices, usable: Ints, remode: float, chance: Chance
+    dense: Dense, direction: int, order: Indices, modes: Indices, usable: Ints, remode: float, rng: Rng
 ) -> int:
     """Place each activity of the list at its earliest start. Returns the makespan."""
     first_link, link, lag, end = (
@@ -189,7 +189,7 @@ def _serial(
             for k in range(_LINK_GROUP):
                 ready = max(ready, end[link[np.uint32(at + k)]] + lag[np.uint32(at + k)])
             at = np.uint32(at + _LINK_GROUP)
-        if remode > 0 and uniform(chance) < remode:
+        if remode > 0 and uniform(rng) < remode:
             modes[activity] = _quickest_mode(dense, int64(activity), int64(modes[activity]), ready, usable)
         mode = int64(modes[activity])
         start, duration = _earliest_fit(dense, mode, ready), dense.duration[mode]
@@ -237,7 +237,7 @@ def _reverse(order: Indices) -> None:
 
 @kernel
 def decode_dense(
-    dense: Dense, pool: Pool, count: int, justify: bool, usable: Ints, remode: float, chance: Chance
+    dense: Dense, pool: Candidates, count: int, justify: bool, usable: Ints, remode: float, rng: Rng
 ) -> None:
     """Decode `count` candidates; with `justify`, backward first and then forward from that schedule.
 
@@ -254,7 +254,7 @@ def decode_dense(
             _reverse(order)
         makespan = 0
         for direction in range(int(justify), -1, -1):
-            makespan = _serial(dense, direction, order, modes, usable, remode, chance)
+            makespan = _serial(dense, direction, order, modes, usable, remode, rng)
             _sort_by_falling_end(dense, order, makespan)
         _reverse(order)
         for activity in range(len(order)):

@@ -10,9 +10,9 @@ ejections an activity stays, and the broken constraint is left for the search to
 from __future__ import annotations
 
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.instance import NEVER
+from cpmodels.project.compiled.instance import NEVER
+from heuristics.project.decoding.candidates import Candidates
 from heuristics.project.decoding.mending import intruder, mend_exclusives, mend_row
-from heuristics.project.decoding.network import Network
 from heuristics.project.decoding.placing import (
     EJECTED,
     MISFIT,
@@ -22,8 +22,8 @@ from heuristics.project.decoding.placing import (
     setup_time,
     work_done_at,
 )
+from heuristics.project.decoding.tables import Tables
 from heuristics.project.decoding.timeline import add_load, capacity_at
-from heuristics.project.pool import Pool
 
 _MISFIT_VIOLATION = 100
 
@@ -53,55 +53,55 @@ def _pop(queue: Ints) -> int:
 
 
 @inner
-def _occupy(network: Network, activity: int, state: int) -> None:
+def _occupy(tables: Tables, activity: int, state: int) -> None:
     """Take the activity's resources as it becomes `PLACED`, or give them back."""
-    own = network.activities[activity]
+    own = tables.activities[activity]
     sign = (state == PLACED) - (own.state == PLACED)
     own.state = state
     if sign:
-        for run in network.runs[network.modes[own.mode].first_run : network.modes[own.mode + 1].first_run]:
+        for run in tables.runs[tables.modes[own.mode].first_run : tables.modes[own.mode + 1].first_run]:
             begin, end = own.start + run.offset, own.start + run.offset + run.length
             if own.pausable:
-                begin = work_done_at(network, own.mode, own.start, run.offset)
-                end = work_done_at(network, own.mode, own.start, run.offset + run.length)
-            add_load(network.resources, network.loads, run.resource, begin, end, sign * run.amount)
+                begin = work_done_at(tables, own.mode, own.start, run.offset)
+                end = work_done_at(tables, own.mode, own.start, run.offset + run.length)
+            add_load(tables.resources, tables.loads, run.resource, begin, end, sign * run.amount)
 
 
 @inner
-def _next_to_eject(network: Network, activity: int, arc: int, patience: int) -> tuple[int, int]:
+def _next_to_eject(tables: Tables, activity: int, arc: int, patience: int) -> tuple[int, int]:
     """An activity that must make way for the one just placed, or -1; and the arc to go on from."""
-    activities, resources = network.activities, network.resources
+    activities, resources = tables.activities, tables.resources
     own, following, found = activities[activity], activities[activity + 1], -1
     while arc < following.first_arc and found < 0:
-        link, head = network.arcs[arc], activities[network.arcs[arc].head]
+        link, head = tables.arcs[arc], activities[tables.arcs[arc].head]
         early = head.start < head.least_start or head.end < head.least_end
         if head.state == PLACED and early and not link.weight and head.ejections < patience:
             found = link.head
         arc += 1
-    last_run = network.modes[own.mode + 1].first_run if len(network.exclusives) else 0
-    for run in range(network.modes[own.mode].first_run, last_run):
+    last_run = tables.modes[own.mode + 1].first_run if len(tables.exclusives) else 0
+    for run in range(tables.modes[own.mode].first_run, last_run):
         if found < 0:
-            resource, after = resources[network.runs[run].resource], resources[network.runs[run].resource + 1]
-            users = network.users[resource.first_user : after.first_user]
-            exclusives = network.exclusives[resource.first_exclusive : after.first_exclusive]
+            resource, after = resources[tables.runs[run].resource], resources[tables.runs[run].resource + 1]
+            users = tables.users[resource.first_user : after.first_user]
+            exclusives = tables.exclusives[resource.first_exclusive : after.first_exclusive]
             found = mend_exclusives(activities, users, exclusives, activity, patience)
     for k in range(own.first_row, following.first_row):
         if found < 0:
-            row = network.rows[k]
-            terms = network.terms[row.first_term : row.last_term]
-            found = mend_row(activities, terms, row.lower, row.upper, patience, network.horizon)
+            row = tables.rows[k]
+            terms = tables.terms[row.first_term : row.last_term]
+            found = mend_row(activities, terms, row.lower, row.upper, patience, tables.horizon)
     return found, arc
 
 
 @inner
-def _resource_faults(network: Network) -> tuple[int, int]:
+def _resource_faults(tables: Tables) -> tuple[int, int]:
     """The violation of setups and exclusive precedences, and the cost of soft capacities."""
-    activities, resources, loads = network.activities, network.resources, network.loads
+    activities, resources, loads = tables.activities, tables.resources, tables.loads
     violation, cost = 0, 0
     for resource in range(len(resources) - 1):
         own, following = resources[resource], resources[resource + 1]
-        users = network.users[own.first_user : following.first_user]
-        for pair in network.exclusives[own.first_exclusive : following.first_exclusive]:
+        users = tables.users[own.first_user : following.first_user]
+        for pair in tables.exclusives[own.first_exclusive : following.first_exclusive]:
             violation += intruder(activities, users, pair.before, pair.after) >= 0
         for user in users[: len(users) * own.has_setups]:
             before, after, after_start = activities[user.activity], -1, NEVER
@@ -115,12 +115,12 @@ def _resource_faults(network: Network) -> tuple[int, int]:
                     ):
                         after, after_start = rival.activity, other.start
             if after >= 0:
-                setup = setup_time(network.setups, len(activities) - 1, resource, user.activity, after)
+                setup = setup_time(tables.setups, len(activities) - 1, resource, user.activity, after)
                 violation += max(0, before.end + setup - after_start)
         for step in range(own.first_load + 1, own.first_load + own.loads - 2 if own.weight else 0):
             time = loads[step].time
             while loads[step].used and time < loads[step + 1].time:
-                capacity, until = capacity_at(resources, network.steps, network.backward, resource, time)
+                capacity, until = capacity_at(resources, tables.steps, tables.backward, resource, time)
                 until = min(until, loads[step + 1].time)
                 cost += own.weight * max(0, loads[step].used - capacity) * (until - time)
                 time = until
@@ -128,29 +128,29 @@ def _resource_faults(network: Network) -> tuple[int, int]:
 
 
 @inner
-def _reset(network: Network, pool: Pool, row: int) -> None:
-    for resource in network.resources[:-1]:
+def _reset(tables: Tables, pool: Candidates, row: int) -> None:
+    for resource in tables.resources[:-1]:
         first, resource.loads = resource.first_load, 2
-        network.loads[first].time, network.loads[first].used = -2 * NEVER, 0
-        network.loads[first + 1].time, network.loads[first + 1].used = NEVER, 0
+        tables.loads[first].time, tables.loads[first].used = -2 * NEVER, 0
+        tables.loads[first + 1].time, tables.loads[first + 1].used = NEVER, 0
     for rank in range(pool.order.shape[1]):
         activity = pool.order[row, rank]
-        own = network.activities[activity]
+        own = tables.activities[activity]
         own.least_start = (
             max(own.earliest, pool.target[row, activity]) if pool.target.shape[1] else own.earliest
         )
         own.least_end, own.mode, own.rank = -NEVER, pool.mode[row, activity], rank
         own.state, own.waiting, own.ejections = UNSEEN, own.predecessors, 0
         if not own.waiting:
-            _push(network.queue, rank)
+            _push(tables.queue, rank)
 
 
 @kernel
-def decode_general(network: Network, pool: Pool, count: int, parallel: bool, patience: int) -> None:
+def decode_general(tables: Tables, pool: Candidates, count: int, parallel: bool, patience: int) -> None:
     """Give starts and ends to `count` candidates. `violation` and `cost` get what concerns resources."""
-    activities, queue, size = network.activities, network.queue, pool.order.shape[1]
+    activities, queue, size = tables.activities, tables.queue, pool.order.shape[1]
     for row in range(count):
-        _reset(network, pool, row)
+        _reset(tables, pool, row)
         busy_until, misfits = -NEVER, 0
         while queue[0]:
             # A key is `time * size + rank`, where the time is 0 in the serial scheme.
@@ -158,7 +158,7 @@ def decode_general(network: Network, pool: Pool, count: int, parallel: bool, pat
             activity = int(pool.order[row, key % size])
             own = activities[activity]
             lenient = pool.lenient.shape[1] > 0 and pool.lenient[row, activity] != 0
-            start, end = earliest_fit(network, activity, lenient, busy_until)
+            start, end = earliest_fit(tables, activity, lenient, busy_until)
             if start == NEVER and pool.lenient.shape[1] and not lenient:
                 pool.lenient[row, activity] = 1
                 _push(queue, key)
@@ -169,10 +169,10 @@ def decode_general(network: Network, pool: Pool, count: int, parallel: bool, pat
                 continue
             fits, first_time = start < NEVER, own.state == UNSEEN
             own.start = start if fits else own.least_start
-            own.end = end if fits else own.start + network.modes[own.mode].duration
+            own.end = end if fits else own.start + tables.modes[own.mode].duration
             busy_until, misfits = max(busy_until, own.end), misfits + (not fits)
-            _occupy(network, activity, PLACED if fits else MISFIT)
-            for arc in network.arcs[own.first_arc : activities[activity + 1].first_arc]:
+            _occupy(tables, activity, PLACED if fits else MISFIT)
+            for arc in tables.arcs[own.first_arc : activities[activity + 1].first_arc]:
                 head, least = activities[arc.head], arc.value + (own.end if arc.from_end else own.start)
                 if not arc.weight or not (head.state or pool.lenient[row, arc.head]):
                     head.least_end = max(head.least_end, least if arc.to_end else -NEVER)
@@ -183,16 +183,16 @@ def decode_general(network: Network, pool: Pool, count: int, parallel: bool, pat
                         _push(queue, head.rank)
             next_arc = own.first_arc
             while True:
-                ejected, next_arc = _next_to_eject(network, activity, next_arc, patience)
+                ejected, next_arc = _next_to_eject(tables, activity, next_arc, patience)
                 if ejected < 0:
                     break
                 activities[ejected].ejections += 1
-                _occupy(network, ejected, EJECTED)
+                _occupy(tables, ejected, EJECTED)
                 _push(queue, activities[ejected].rank)
         for activity in range(size):
             pool.start[row, activity], pool.end[row, activity] = (
                 activities[activity].start,
                 activities[activity].end,
             )
-        violation, pool.cost[row] = _resource_faults(network)
+        violation, pool.cost[row] = _resource_faults(tables)
         pool.violation[row] = violation + _MISFIT_VIOLATION * misfits

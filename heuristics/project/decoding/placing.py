@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from cpmodels.core.jit import inner
-from cpmodels.project.instance import NEVER
-from heuristics.project.decoding.network import Network, Table
+from cpmodels.project.compiled.instance import NEVER
+from heuristics.project.decoding.tables import Table, Tables
 from heuristics.project.decoding.timeline import capacity_at, load_at
 
 UNSEEN, EJECTED, PLACED, MISFIT = 0, 1, 2, 3
@@ -12,18 +12,18 @@ UNSEEN, EJECTED, PLACED, MISFIT = 0, 1, 2, 3
 
 
 @inner
-def work_done_at(network: Network, mode: int, start: int, work: int) -> int:
+def work_done_at(tables: Tables, mode: int, start: int, work: int) -> int:
     """When a pausable activity has done `work` periods; `NEVER` if a break does not end."""
-    resources, time, done = network.resources, start, 0
-    settled, cycle = network.modes[mode].settled, network.modes[mode].cycle
+    resources, time, done = tables.resources, start, 0
+    settled, cycle = tables.modes[mode].settled, tables.modes[mode].cycle
     give_up = max(start, settled) + cycle
     while done < work:
         stretch, closed_until = work - done, time
-        for run in network.runs[network.modes[mode].first_run : network.modes[mode + 1].first_run]:
+        for run in tables.runs[tables.modes[mode].first_run : tables.modes[mode + 1].first_run]:
             if run.offset > done:
                 stretch = min(stretch, run.offset - done)
             elif run.offset + run.length > done and not resources[run.resource].weight:
-                capacity, until = capacity_at(resources, network.steps, network.backward, run.resource, time)
+                capacity, until = capacity_at(resources, tables.steps, tables.backward, run.resource, time)
                 stretch = min(stretch, until - time, run.offset + run.length - done)
                 closed_until = closed_until if capacity else max(closed_until, until)
         if closed_until > give_up:
@@ -37,13 +37,13 @@ def work_done_at(network: Network, mode: int, start: int, work: int) -> int:
 
 
 @inner
-def _start_to_end_from(network: Network, mode: int, start: int, least_end: int) -> int:
+def _start_to_end_from(tables: Tables, mode: int, start: int, least_end: int) -> int:
     """The first time from `start` at which a pausable activity can begin, and not end before `least_end`."""
-    duration = network.modes[mode].duration
+    duration = tables.modes[mode].duration
     late = least_end - duration
     while start < late:
         middle = (start + late) // 2
-        if work_done_at(network, mode, middle, duration) < least_end:
+        if work_done_at(tables, mode, middle, duration) < least_end:
             start = middle + 1
         else:
             late = middle
@@ -71,15 +71,15 @@ def holds(activities: Table, users: Table, activity: int) -> bool:
 
 
 @inner
-def _after_neighbours(network: Network, resource: int, activity: int, start: int, end: int) -> int:
+def _after_neighbours(tables: Tables, resource: int, activity: int, start: int, end: int) -> int:
     """`start` if setups and exclusive precedences allow it, or else a later time to try."""
     activities, own, following = (
-        network.activities,
-        network.resources[resource],
-        network.resources[resource + 1],
+        tables.activities,
+        tables.resources[resource],
+        tables.resources[resource + 1],
     )
-    users = network.users[own.first_user : following.first_user]
-    for exclusive in network.exclusives[own.first_exclusive : following.first_exclusive]:
+    users = tables.users[own.first_user : following.first_user]
+    for exclusive in tables.exclusives[own.first_exclusive : following.first_exclusive]:
         before, after = activities[exclusive.before], activities[exclusive.after]
         if (
             before.end <= start < after.start
@@ -99,13 +99,13 @@ def _after_neighbours(network: Network, resource: int, activity: int, start: int
                 next_one, next_start = user.activity, other.start
     size = len(activities) - 1
     ready = (
-        previous_end + setup_time(network.setups, size, resource, previous, activity)
+        previous_end + setup_time(tables.setups, size, resource, previous, activity)
         if previous >= 0
         else start
     )
     if (
         next_one >= 0
-        and max(ready - start, 0) + end + setup_time(network.setups, size, resource, activity, next_one)
+        and max(ready - start, 0) + end + setup_time(tables.setups, size, resource, activity, next_one)
         > next_start
     ):
         return int(activities[next_one].end)
@@ -113,16 +113,16 @@ def _after_neighbours(network: Network, resource: int, activity: int, start: int
 
 
 @inner
-def _first_room(network: Network, run: Table, begin: int, length: int, pauses: bool, give_up: int) -> int:
+def _first_room(tables: Tables, run: Table, begin: int, length: int, pauses: bool, give_up: int) -> int:
     """The first time from `begin` at which the run fits. Where it `pauses`, only the end of one conflict."""
-    resources, loads = network.resources, network.loads
+    resources, loads = tables.resources, tables.loads
     step = load_at(resources, loads, run.resource, begin)
     pauses = pauses and not resources[run.resource].weight
     time, capacity, capacity_until = begin, 0, begin
     while time < begin + length:
         if time >= capacity_until:
             capacity, capacity_until = capacity_at(
-                resources, network.steps, network.backward, run.resource, time
+                resources, tables.steps, tables.backward, run.resource, time
             )
         time = min(capacity_until, loads[step + 1].time)
         if loads[step].used + run.amount > capacity and not (pauses and capacity == 0):
@@ -134,26 +134,26 @@ def _first_room(network: Network, run: Table, begin: int, length: int, pauses: b
 
 
 @inner
-def earliest_fit(network: Network, activity: int, lenient: bool, busy_until: int) -> tuple[int, int]:
+def earliest_fit(tables: Tables, activity: int, lenient: bool, busy_until: int) -> tuple[int, int]:
     """The first start from the activity's least one at which it fits, and its end; or `NEVER` twice."""
-    own, resources = network.activities[activity], network.resources
-    mode, pauses = network.modes[own.mode], own.pausable != 0
-    runs = network.runs[mode.first_run : network.modes[own.mode + 1].first_run]
+    own, resources = tables.activities[activity], tables.resources
+    mode, pauses = tables.modes[own.mode], own.pausable != 0
+    runs = tables.runs[mode.first_run : tables.modes[own.mode + 1].first_run]
     start = max(own.least_start, own.least_end - mode.span)
     if pauses:
-        start = _start_to_end_from(network, own.mode, start, own.least_end)
+        start = _start_to_end_from(tables, own.mode, start, own.least_end)
     give_up = max(start, own.least_end, mode.settled, busy_until) + 2 * mode.cycle
-    window, last_window = own.first_window, network.activities[activity + 1].first_window
+    window, last_window = own.first_window, tables.activities[activity + 1].first_window
     while start <= give_up:
-        while window < last_window and network.windows[window].high < start:
+        while window < last_window and tables.windows[window].high < start:
             window += 1
-        if window < last_window and start < network.windows[window].low:
-            start = network.windows[window].low
+        if window < last_window and start < tables.windows[window].low:
+            start = tables.windows[window].low
             give_up = max(give_up, start + 2 * mode.cycle)
         tried, end = start, start + mode.duration
         if pauses and mode.duration:
-            start = work_done_at(network, own.mode, start, min(1, mode.duration)) - 1
-            end = work_done_at(network, own.mode, tried, mode.duration)
+            start = work_done_at(tables, own.mode, start, min(1, mode.duration)) - 1
+            end = work_done_at(tables, own.mode, tried, mode.duration)
             if end == NEVER:
                 break
         for run in runs:
@@ -163,15 +163,15 @@ def earliest_fit(network: Network, activity: int, lenient: bool, busy_until: int
                 continue
             begin, length = start + run.offset, run.length
             if pauses:
-                begin = work_done_at(network, own.mode, start, run.offset)
-                length = work_done_at(network, own.mode, start, run.offset + run.length) - begin
-            start += _first_room(network, run, begin, length, pauses, give_up + mode.span) - begin
+                begin = work_done_at(tables, own.mode, start, run.offset)
+                length = work_done_at(tables, own.mode, start, run.offset + run.length) - begin
+            start += _first_room(tables, run, begin, length, pauses, give_up + mode.span) - begin
             if start > give_up:
                 break
-        if len(network.users):
+        if len(tables.users):
             for run in runs:
                 if start == tried:
-                    start = _after_neighbours(network, run.resource, activity, start, end)
+                    start = _after_neighbours(tables, run.resource, activity, start, end)
         if start == tried:
             return start, end
     return NEVER, NEVER

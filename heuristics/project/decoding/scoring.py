@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.instance import END, MODE, Budgets, Costs, Lags, Rows
-from heuristics.project.pool import Pool
+from cpmodels.project.compiled.instance import END, MODE, Budgets, Costs, Lags, Rows
+from heuristics.project.decoding.candidates import Candidates
 
 
 @inner
@@ -34,7 +34,7 @@ def score(
     budgets: Budgets,
     mode_activity: Ints,
     deadline: Ints,
-    pool: Pool,
+    pool: Candidates,
     count: int,
     blame: Ints,
 ) -> None:

@@ -16,9 +16,9 @@ from cpmodels.project.formats.tables.table import Table
 from cpmodels.project.formats.tables.tasks import Task
 from cpmodels.project.formats.tables.times import Times, date_ranges
 from cpmodels.project.formats.tables.units import header_unit, is_uneven
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Mode
-from cpmodels.project.timeline import DAY
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
+from cpmodels.project.model.timeline import DAY
 
 WORKING_TIME = "working time"
 """The resource that keeps tasks with no other to the project's working time."""

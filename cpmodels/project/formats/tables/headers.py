@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from cpmodels.files.cells import tidy
-from cpmodels.project.timeline import UNIT_WORDS
+from cpmodels.project.model.timeline import UNIT_WORDS
 
 _BRACKETS = re.compile(r"[(\[](?:in )?([^()\[\]]*)[)\]]")
 _UNIT_AT_END = re.compile(r"(?:^|[ _/-])(?:in[ _])?([^\W_]+)$")

@@ -15,16 +15,16 @@ from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.files.cells import cell_text, parse_flag, tidy
 from cpmodels.files.sheets import Row
-from cpmodels.project.calendars import Calendar
 from cpmodels.project.formats.tables.demands import parse_amount
 from cpmodels.project.formats.tables.names import Names, parse_list
 from cpmodels.project.formats.tables.settings import Settings
 from cpmodels.project.formats.tables.table import Table
 from cpmodels.project.formats.tables.times import Times
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Resource
-from cpmodels.project.profiles import Steps
-from cpmodels.project.timeline import DAY, as_datetime
+from cpmodels.project.model.calendars import Calendar
+from cpmodels.project.model.profiles import Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Resource
+from cpmodels.project.model.timeline import DAY, as_datetime
 
 _EVERYONE = ("*", "all", "everyone", "全員", "全体")
 _LONGEST_WARNED = 1000

@@ -14,7 +14,7 @@ from cpmodels.core.values import is_list, items
 from cpmodels.files.cells import DATE_ORDERS, DECIMAL_MARKS, cell_text, parse_flag, parse_number, tidy
 from cpmodels.files.sheets import Sheet
 from cpmodels.project.formats.tables.headers import LAYOUTS, squeezed
-from cpmodels.project.timeline import as_unit
+from cpmodels.project.model.timeline import as_unit
 
 _ALIASES = {"project": "name", "startdate": "start", "timeunit": "unit", "workingdays": "days"}
 _HEADER_CELLS = ("key", "setting", "option")

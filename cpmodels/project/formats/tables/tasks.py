@@ -16,8 +16,8 @@ from cpmodels.project.formats.tables.names import Names
 from cpmodels.project.formats.tables.table import Table, is_blank
 from cpmodels.project.formats.tables.times import Length, Times, parse_length
 from cpmodels.project.formats.tables.units import is_elapsed
-from cpmodels.project.model import Project
-from cpmodels.project.parts import Mode
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
 
 _TOTALS = ("total", "totals", "total:", "grand total", "sum", "summe", "gesamt", "合計", "計")
 

@@ -14,7 +14,7 @@ from cpmodels.core.values import integer, is_list, items, plain
 from cpmodels.files.cells import cell_text, parse_date, parse_number, tidy
 from cpmodels.project.formats.tables.settings import Settings
 from cpmodels.project.formats.tables.units import LENGTH_WORDS, header_unit
-from cpmodels.project.timeline import DAY, UNITS, as_date, unit_text
+from cpmodels.project.model.timeline import DAY, UNITS, as_date, unit_text
 
 _SECOND, _HOUR, _WEEK = UNITS["second"], UNITS["hour"], UNITS["week"]
 _LENGTH = re.compile(r"(?P<number>[-+0-9.,'’ ]{1,40}?) ?(?P<unit>[^\W0-9]{1,12})\.?")

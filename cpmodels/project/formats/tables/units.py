@@ -6,7 +6,7 @@ import re
 from datetime import timedelta
 
 from cpmodels.files.cells import tidy
-from cpmodels.project.timeline import UNIT_WORDS, UNITS
+from cpmodels.project.model.timeline import UNIT_WORDS, UNITS
 
 _MORE_SPELLINGS = {
     "week": "woche wochen semaine semaines semana semanas",

@@ -1,0 +1,1 @@
+"""Bounds from the work that each resource must supply."""

@@ -1,0 +1,54 @@
+"""A lower bound on the schedules that end after a given time, which a model with that horizon leaves out."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from cpmodels.core.result import Number
+from cpmodels.project.compiled.instance import NEVER, Instance, Ints
+
+
+def scaled_ceiling(instance: Instance, objective: Number) -> int:
+    """An objective in scaled units. A float may lie a rounding error below the value that it stands for."""
+    return instance.scaled(objective + math.ulp(objective) if isinstance(objective, float) else objective)
+
+
+def least_cost_beyond(instance: Instance, horizon: int) -> int | float:
+    """In scaled units. Some activity ends after `horizon`; the others cost at least their own minimum."""
+    costs = instance.costs
+    may_be_last = instance.activities.deadline > horizon
+    if not may_be_last.any():
+        return math.inf
+    early = instance.activities.release + instance.shortest
+    late = np.maximum(early, horizon + 1)
+    least = _rising_costs(instance, early)
+    if_last = _rising_costs(instance, late) - least + costs.makespan * late
+    if costs.lateness:
+        has_due = costs.due < NEVER
+        floor = (early - costs.due)[has_due].max()
+        if_last += costs.lateness * np.where(has_due, np.maximum(floor, late - costs.due), floor)
+    return int(least.sum()) + int(if_last[may_be_last].min()) + _least_start_costs(instance)
+
+
+def _rising_costs(instance: Instance, ends: Ints) -> Ints:
+    costs = instance.costs
+    tardiness, overrun = np.maximum(0, ends - costs.due), np.maximum(0, ends - costs.soft_deadline)
+    total: Ints = costs.completion * ends + costs.tardiness * tardiness + costs.tardy * (tardiness > 0)
+    total += costs.overrun * overrun
+    return total
+
+
+def _least_start_costs(instance: Instance) -> int | float:
+    costs, total = instance.costs, 0
+    for activity in np.flatnonzero(np.diff(costs.first_piece)).tolist():
+        last, deadline = costs.first_piece[activity + 1] - 1, int(instance.activities.deadline[activity])
+        slope = int(costs.piece_slope[last])
+        if slope < 0 and deadline == NEVER:
+            return -math.inf
+        at_deadline = int(costs.piece_cost[last]) + min(0, slope) * max(
+            0, deadline - int(costs.piece_time[last])
+        )
+        total += min(at_deadline, int(costs.piece_cost[costs.first_piece[activity] : last + 1].min()))
+    return total

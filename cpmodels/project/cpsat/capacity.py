@@ -1,0 +1,87 @@
+"""The capacities of renewable resources, in the interval formulation."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from operator import attrgetter
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from cpmodels.project.compiled.instance import Ints
+from cpmodels.project.cpsat.definitions import Term, weighted_sum
+from cpmodels.project.cpsat.intervals import Intervals, Use
+from cpmodels.project.cpsat.overload import overload
+from cpmodels.project.cpsat.variables import Variables
+
+_LARGEST_WORK = 2**50
+
+
+def keep_capacities(variables: Variables) -> dict[int, Term]:
+    """A no-overlap or a cumulative for each hard capacity. Returns the overloads of the soft ones."""
+    intervals, violations = Intervals(variables), {}
+    for resource, uses in enumerate(intervals.uses):
+        if not uses:
+            continue
+        if variables.instance.capacities.weight[resource]:
+            violations[resource] = overload(variables, resource, uses)
+            continue
+        time, value = variables.instance.capacity_steps(resource, variables.horizon)
+        amounts = sorted(use.run.amount for use in uses)
+        top, pauses = int(value.max()), any(variables.pausable[use.activity] for use in uses)
+        if pauses:
+            # Start domains keep the others out of breaks. What waits through one also fits just after it.
+            value = np.where(value > 0, value, top)
+        if len(uses) > 1 and amounts[0] + amounts[1] > top and not (pauses and value.min() < amounts[-1]):
+            closed = _fillers(variables, time, value < amounts[0])
+            variables.model.add_no_overlap([*map(intervals.of, uses), *closed])
+            _limit_work(variables, uses, [1] * len(uses), 1)
+        else:
+            held, demands = _demands(variables, intervals, uses)
+            dips = value < top
+            variables.model.add_cumulative(
+                [*held, *_fillers(variables, time, dips)], [*demands, *(top - value[dips]).tolist()], top
+            )
+            _limit_work(variables, uses, [use.run.amount for use in uses], top)
+    return violations
+
+
+def _limit_work(variables: Variables, uses: list[Use], amounts: list[int], top: int) -> None:
+    """The work fits before the makespan. That is implied, but bounds the makespan before modes are chosen."""
+    work = [
+        (amount * use.run.length, variables.chosen[use.mode])
+        for amount, use in zip(amounts, uses, strict=True)
+    ]
+    has_choices = any(chosen is not variables.define.true for _, chosen in work)
+    if has_choices and sum(size for size, _ in work) + top * variables.horizon < _LARGEST_WORK:
+        variables.model.add(weighted_sum(work) <= top * variables.makespan)
+
+
+def _fillers(variables: Variables, time: Ints, wanted: np.ndarray) -> list[cp_model.IntervalVar]:
+    """A fixed interval for each wanted step of a capacity."""
+    if not wanted.any():
+        return []
+    lengths = np.diff(time, append=max(1, variables.horizon))
+    return [
+        variables.model.new_fixed_size_interval_var(begin, length, "")
+        for begin, length in zip(time[wanted].tolist(), lengths[wanted].tolist(), strict=True)
+    ]
+
+
+def _demands(
+    variables: Variables, intervals: Intervals, uses: list[Use]
+) -> tuple[list[cp_model.IntervalVar], list[Term]]:
+    """Modes with steady demands share one interval, which propagates before the mode is known."""
+    held: list[cp_model.IntervalVar] = []
+    demands: list[Term] = []
+    for activity, group in groupby(uses, attrgetter("activity")):
+        own = list(group)
+        if len(own) > 1 and all(use.run.length == variables.durations[use.mode] for use in own):
+            amounts = {use.mode: use.run.amount for use in own}
+            by_mode = [amounts.get(mode, 0) for mode in variables.modes[activity]]
+            held.append(variables.whole(activity))
+            demands.append(variables.define.choice(variables.literals(activity), by_mode))
+        else:
+            held += map(intervals.of, own)
+            demands += [use.run.amount for use in own]
+    return held, demands

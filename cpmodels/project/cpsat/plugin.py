@@ -1,0 +1,160 @@
+"""The model of a project, as `build` returns it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from ortools.sat.python import cp_model
+
+from cpmodels.core.built import Built, Values
+from cpmodels.core.errors import unknown
+from cpmodels.core.result import Number, Result
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.cpsat import constraints
+from cpmodels.project.cpsat.beyond import least_cost_beyond, scaled_ceiling
+from cpmodels.project.cpsat.capacity import keep_capacities
+from cpmodels.project.cpsat.costs import Violations, total_cost
+from cpmodels.project.cpsat.definitions import Valuation
+from cpmodels.project.cpsat.setups import keep_setups
+from cpmodels.project.cpsat.time_indexed import keep_capacities_by_period
+from cpmodels.project.cpsat.tuning import tune
+from cpmodels.project.cpsat.variables import Variables
+from cpmodels.project.model.objectives import Objective, as_objective
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity
+from cpmodels.project.model.schedule import Schedule, Scheduled, as_schedule
+
+FORMULATIONS = ("interval", "time-indexed")
+
+_Item = TypeVar("_Item")
+
+
+class ByActivity(Mapping[str, _Item]):
+    """Something for each activity, by its name or its handle."""
+
+    def __init__(self, names: Sequence[str], items: Sequence[_Item]) -> None:
+        self._items = dict(zip(names, items, strict=True))
+
+    def __getitem__(self, activity: Activity | str) -> _Item:
+        return self._items[activity.name if isinstance(activity, Activity) else activity]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+
+class ProjectModel(Built):
+    """A project in a `CpModel`, with the schedules that end by `horizon`.
+
+    `start[a]` is a variable, `end[a]` a variable or `start[a] + duration`, and `mode[a]` a list of literals,
+    one a mode. `starts`, `ends` and `mode_literals` hold the same in the order of the activities.
+    """
+
+    def __init__(
+        self,
+        project: Project,
+        model: cp_model.CpModel | None = None,
+        formulation: str = "interval",
+        horizon: int | None = None,
+        domains: Sequence[Domain] | None = None,
+    ) -> None:
+        super().__init__(model)
+        if formulation not in FORMULATIONS:
+            raise unknown("formulation", formulation, FORMULATIONS)
+        instance = compile_project(project)
+        self._project, self._formulation = project.copy(), formulation
+        self.horizon = instance.horizon if horizon is None else horizon
+        if project.horizon is not None:
+            self.horizon = min(self.horizon, project.horizon)
+        self._variables = variables = Variables(self.model, instance, self.horizon, domains)
+        self._violations = self._add_constraints()
+
+        self.starts, self.ends, self.makespan = variables.starts, variables.ends, variables.makespan
+        self.mode_literals = [variables.literals(activity) for activity in range(instance.size)]
+        self.start = ByActivity(instance.activity_names, self.starts)
+        self.end = ByActivity(instance.activity_names, self.ends)
+        self.mode = ByActivity(instance.activity_names, self.mode_literals)
+
+        self.scale = instance.scale
+        self._minimize(total_cost(variables, self._violations, instance))
+        if self.horizon < instance.horizon or not instance.horizon_is_safe:
+            least = least_cost_beyond(instance, self.horizon)
+            self.outside = self.unscale(int(least)) if math.isfinite(least) else least
+
+    def _add_constraints(self) -> Violations:
+        variables = self._variables
+        constraints.keep_exclusive_precedences(variables)
+        keep_setups(variables)
+        return Violations(
+            lags=constraints.keep_lags(variables),
+            budgets=constraints.keep_budgets(variables),
+            rows=constraints.keep_linear_constraints(variables),
+            capacities=keep_capacities(variables)
+            if self._formulation == "interval"
+            else keep_capacities_by_period(variables, self._project),
+        )
+
+    def interval(self, activity: Activity | str) -> cp_model.IntervalVar:
+        """An interval from the activity's start to its end, for constraints such as `add_no_overlap`."""
+        name = self._project.activity(activity).name
+        return self._variables.whole(self._positions[name])
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.start)}
+
+    def expression(self, objective: Objective | str) -> tuple[cp_model.LinearExprT, int]:
+        """Another objective plus the soft costs, as an integer expression, and its scale.
+
+        Call it before `add_hint`. A derived horizon is only known to suit the project's own objective.
+        """
+        priced = compile_project(self._project, as_objective(objective))
+        return total_cost(self._variables, self._violations, priced), priced.scale
+
+    def keep_at_most(self, objective: Number) -> None:
+        """Leave out the schedules whose objective is above that value."""
+        self.model.add_linear_constraint(
+            self.objective, cp_model.INT_MIN, scaled_ceiling(self._variables.instance, objective)
+        )
+
+    def add_hint(self, solution: Any) -> None:
+        """Hint every variable from a schedule, or as many as follow from a partial one."""
+        schedule = as_schedule(self._project, solution.solution if isinstance(solution, Result) else solution)
+        variables, values = self._variables, Valuation()
+        decisions = []
+        for activity, name in enumerate(self.start):
+            own = [self.starts[activity], *self.mode_literals[activity]]
+            if variables.pausable[activity]:
+                own.append(cast(cp_model.IntVar, self.ends[activity]))
+            decisions += own
+            if name in schedule:
+                start, end, mode = schedule[name]
+                modes = [int(k == mode) for k in range(len(self.mode_literals[activity]))]
+                values.update(zip([variable.index for variable in own], [start, *modes, end], strict=False))
+        variables.define.complete(values)
+        # A partial schedule leaves some variables open, and their earlier hints must go too.
+        self._replace_hints(
+            {index: max(-NEVER, min(int(value), NEVER)) for index, value in values.items()},
+            dropped={variable.index for variable in decisions + variables.define.variables},
+        )
+
+    def solution(self, solver: Values) -> Schedule:
+        """The schedule that a solver, or a solution callback, holds."""
+        value, entries = solver.value, {}
+        for name, start, end, literals in zip(
+            self.start, self.starts, self.ends, self.mode_literals, strict=True
+        ):
+            mode = next(k for k, literal in enumerate(literals) if value(literal)) if len(literals) > 1 else 0
+            entries[name] = Scheduled(value(start), value(end), mode)
+        return Schedule(entries)
+
+    def tune(self, solver: cp_model.CpSolver) -> None:
+        """Set the parameters that suit this project, for the solver's `num_workers`."""
+        tune(solver, self._variables.instance, self._formulation)

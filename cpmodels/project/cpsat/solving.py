@@ -1,0 +1,95 @@
+"""CP-SAT on a project, in a model cut down to the schedules that are no worse than the incumbent."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from cpmodels.core.cpsat import solve_built
+from cpmodels.core.run import Run
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.cpsat import ProjectModel
+from cpmodels.project.cpsat.beyond import least_cost_beyond, scaled_ceiling
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.schedule import Schedule
+
+_GROWTH = 3
+_SHARE_OF_A_TRY = 0.2
+_EFFORT_OF_A_TRY = 0.2
+
+
+def cpsat(project: Project, run: Run, *, formulation: str = "interval") -> None:
+    """CP-SAT alone, from the incumbent or the hint. `formulation` is "interval" or "time-indexed"."""
+    if run.solution is None:
+        _try_short_horizons(project, run, formulation)
+    if not run.done:
+        solve_built(run, cut_model(project, run, formulation=formulation))
+
+
+def _try_short_horizons(project: Project, run: Run, formulation: str) -> None:
+    """Seek a first schedule in small models, as a safe horizon can be far longer than a good one needs."""
+    instance = compile_project(project)
+    least = int((instance.activities.release + instance.shortest).max(initial=1))
+    if instance.minimizes_makespan and run.lower_bound > 0:
+        least = max(least, instance.scaled(run.lower_bound) // instance.costs.makespan)
+    horizon = _GROWTH * max(1, least)
+    while _GROWTH * horizon < instance.horizon and run.solution is None and not run.done:
+        built = ProjectModel(project, None, formulation, horizon)
+        if run.notes.get("hint") is not None:
+            built.add_hint(run.notes["hint"])
+        solve_built(run.part(run.method, _SHARE_OF_A_TRY), built, adjust=_until_first_solution)
+        horizon *= _GROWTH
+
+
+def _until_first_solution(solver: cp_model.CpSolver) -> None:
+    solver.parameters.stop_after_first_solution = True
+    solver.parameters.cp_model_probing_level = 0
+    solver.parameters.max_deterministic_time = _EFFORT_OF_A_TRY
+
+
+def cut_model(
+    project: Project, run: Run, *, domains: Sequence[Domain] | None = None, formulation: str = "interval"
+) -> ProjectModel:
+    """A model for `solve`, in which the incumbent is feasible and hinted, unless it ends after the horizon.
+
+    `domains` are starts by activity. They must keep some optimum, unless the incumbent is one.
+    """
+    instance = compile_project(project)
+    with run.best.lock:
+        incumbent, objective = run.solution, run.objective
+    if objective is None:
+        built = ProjectModel(project, None, formulation, None, domains)
+        if run.notes.get("hint") is not None:
+            built.add_hint(run.notes["hint"])
+        return built
+    if domains is not None:
+        starts = (incumbent[name].start for name in instance.activity_names)
+        domains = [_including(domain, start) for domain, start in zip(domains, starts, strict=True)]
+    horizon = _horizon(instance, incumbent, scaled_ceiling(instance, objective))
+    built = ProjectModel(project, None, formulation, horizon, domains)
+    built.keep_at_most(objective)
+    if incumbent.makespan <= horizon:
+        built.add_hint(incumbent)
+    return built
+
+
+def _horizon(instance: Instance, incumbent: Schedule, ceiling: int) -> int:
+    """The first time after which no schedule that beats the incumbent ends, if the horizon has one."""
+    if instance.minimizes_makespan or incumbent.makespan > instance.horizon:
+        return min(incumbent.makespan, instance.horizon)
+    times = range(incumbent.makespan, instance.horizon)
+    return times.start + bisect_left(
+        times, True, key=lambda time: least_cost_beyond(instance, time) >= ceiling
+    )
+
+
+def _including(domain: Domain, time: int) -> Domain:
+    position = int(domain.high.searchsorted(time))
+    if position < len(domain.low) and domain.low[position] <= time:
+        return domain
+    return Domain(np.insert(domain.low, position, time), np.insert(domain.high, position, time))

@@ -1,0 +1,183 @@
+"""The decisions of a project, which both formulations share: a start and a mode for each activity."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property, reduce
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from cpmodels.project.compiled.domains import Domain, Fits
+from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.cpsat.definitions import Definitions, Term, weighted_sum
+
+
+class Stretch(NamedTuple):
+    """A stretch of constant demand of one mode."""
+
+    resource: int
+    offset: int
+    length: int
+    amount: int
+
+
+class Variables:
+    """`starts`, `ends` and `spans` are by activity. `chosen`, `domains` and `runs` are by mode.
+
+    The end of a pausable activity is left for the formulation to tie to its start.
+    """
+
+    def __init__(
+        self, model: cp_model.CpModel, instance: Instance, horizon: int, within: Sequence[Domain] | None
+    ) -> None:
+        self.model, self.instance, self.horizon = model, instance, horizon
+        self.define = Definitions(model)
+        first_mode: list[int] = instance.activities.first_mode.tolist()
+        self.modes = list(map(range, first_mode, first_mode[1:]))
+        self.durations: list[int] = instance.modes.duration.tolist()
+        self.pausable: list[int] = instance.activities.pausable.tolist()
+        self.deadlines: list[int] = np.minimum(instance.activities.deadline, horizon).tolist()
+        runs = list(map(Stretch, *(column.tolist() for column in instance.runs[1:])))
+        first_run: list[int] = instance.runs.first.tolist()
+        self.runs = [runs[begin:end] for begin, end in pairwise(first_run)]
+        self.domains = self._start_domains(within)
+        self.starts: list[cp_model.IntVar] = []
+        self.ends: list[cp_model.LinearExpr] = []
+        self.spans: list[Term] = []
+        self.chosen: list[cp_model.IntVar] = []
+        self._whole: dict[int, cp_model.IntervalVar] = {}
+        self._users: dict[int, dict[int, cp_model.IntVar]] = {}
+        for activity, name in enumerate(instance.activity_names):
+            self._add_mode_choice(activity, name)
+            self._add_start(activity, name)
+            self._add_end(activity, name)
+
+    def _start_domains(self, within: Sequence[Domain] | None) -> list[cp_model.Domain]:
+        instance, capacities = self.instance, self.instance.capacities
+        fits = Fits(instance, self.horizon)
+        lowest = np.minimum.reduceat(capacities.value, capacities.first[:-1]).tolist()
+        releases: list[int] = instance.activities.release.tolist()
+        domains = []
+        for activity, modes in enumerate(self.modes):
+            for mode in modes:
+                if any(run.amount > lowest[run.resource] for run in self.runs[mode]):
+                    domain = _as_cpsat(fits.starts(mode))
+                else:
+                    domain = cp_model.Domain(
+                        releases[activity], self.deadlines[activity] - self.durations[mode]
+                    )
+                domains.append(
+                    domain if within is None else domain.intersection_with(_as_cpsat(within[activity]))
+                )
+        return domains
+
+    def _add_mode_choice(self, activity: int, name: str) -> None:
+        count = len(self.modes[activity])
+        if count == 1:
+            self.chosen.append(self.define.true)
+            return
+        literals = [self.model.new_bool_var(f"{name}.in_mode({mode})") for mode in range(count)]
+        self.model.add_exactly_one(literals)
+        self.chosen += literals
+
+    def _add_start(self, activity: int, name: str) -> None:
+        modes = self.modes[activity]
+        domain = reduce(cp_model.Domain.union_with, self.domains[modes.start : modes.stop])
+        start = self.model.new_int_var_from_domain(self._usable(domain), f"{name}.start")
+        self.starts.append(start)
+        for mode in modes if len(modes) > 1 else ():
+            own = self.domains[mode]
+            last = self.deadlines[activity] - self.durations[mode]
+            if own.is_empty():
+                self.model.add(self.chosen[mode] == 0)
+            elif own.size() < domain.intersection_with(cp_model.Domain(0, last)).size():
+                self.model.add_linear_expression_in_domain(start, own).only_enforce_if(self.chosen[mode])
+
+    def _add_end(self, activity: int, name: str) -> None:
+        modes, start = self.modes[activity], self.starts[activity]
+        durations = self.durations[modes.start : modes.stop]
+        shortest = min(durations)
+        if shortest == max(durations) and not self.pausable[activity]:
+            self.spans.append(shortest)
+            self.ends.append(start + shortest)
+            return
+        domain = self._usable(cp_model.Domain(start.domain.min() + shortest, self.deadlines[activity]))
+        if self.pausable[activity]:
+            end = self.model.new_int_var_from_domain(domain, f"{name}.end")
+            longest = max(shortest, min(self.horizon, int(self.instance.longest[activity])))
+            span: Term = self.define.equal(end - start, cp_model.Domain(shortest, longest))
+        else:
+            span = self.define.choice(self.literals(activity), durations)
+            end = self.define.equal(start + span, domain, f"{name}.end")
+        self.spans.append(span)
+        self.ends.append(end)
+
+    def _usable(self, domain: cp_model.Domain) -> cp_model.Domain:
+        """CP-SAT calls a model with an empty domain invalid, where we mean infeasible."""
+        if not domain.is_empty():
+            return domain
+        self.model.add_bool_or([])
+        return cp_model.Domain(0, 0)
+
+    def literals(self, activity: int) -> list[cp_model.IntVar]:
+        """For each mode of the activity, whether it is chosen."""
+        modes = self.modes[activity]
+        return self.chosen[modes.start : modes.stop]
+
+    def whole(self, activity: int) -> cp_model.IntervalVar:
+        """The interval from an activity's start to its end, in whichever mode."""
+        if activity not in self._whole:
+            start, span, end = self.starts[activity], self.spans[activity], self.ends[activity]
+            self._whole[activity] = self.model.new_interval_var(start, span, end, "")
+        return self._whole[activity]
+
+    def any_of(self, activity: int, modes: Sequence[int]) -> cp_model.IntVar:
+        """A literal for whether the activity runs in one of these modes."""
+        if len(modes) == len(self.modes[activity]):
+            return self.define.true
+        if len(modes) == 1:
+            return self.chosen[modes[0]]
+        return self.define.equal(
+            weighted_sum((1, self.chosen[mode]) for mode in modes), cp_model.Domain(0, 1)
+        )
+
+    def users(self, resource: int) -> dict[int, cp_model.IntVar]:
+        """The activities that may use a resource, each with a literal for whether it does."""
+        if resource not in self._users:
+            modes_on = self.modes_on[resource]
+            self._users[resource] = {
+                activity: self.any_of(activity, own) for activity, own in modes_on.items()
+            }
+        return self._users[resource]
+
+    @cached_property
+    def modes_on(self) -> list[dict[int, list[int]]]:
+        """By resource and activity, the modes that use the resource."""
+        found: list[dict[int, list[int]]] = [{} for _ in self.instance.resource_names]
+        for activity, modes in enumerate(self.modes):
+            for mode in modes:
+                for resource in {run.resource for run in self.runs[mode]}:
+                    found[resource].setdefault(activity, []).append(mode)
+        return found
+
+    @cached_property
+    def makespan(self) -> cp_model.IntVar:
+        """The latest end. An activity that a hard lag keeps from being the last is left out."""
+        instance, lags = self.instance, self.instance.lags
+        margin = (
+            lags.value
+            + (1 - lags.to_end) * instance.shortest[lags.head]
+            - (1 - lags.from_end) * instance.longest[lags.tail]
+        )
+        # Ties go by index, so that a cycle of lags cannot leave out all its activities.
+        followed = (lags.weight == 0) & ((margin > 0) | ((margin == 0) & (lags.head > lags.tail)))
+        last = np.flatnonzero(np.bincount(lags.tail[followed], minlength=instance.size) == 0)
+        ends: list[Term] = [self.ends[activity] for activity in last.tolist()]
+        return self.define.maximum(ends or [0], "makespan")
+
+
+def _as_cpsat(domain: Domain) -> cp_model.Domain:
+    return cp_model.Domain.from_flat_intervals(np.column_stack(domain).ravel().tolist())

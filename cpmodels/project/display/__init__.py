@@ -1,0 +1,1 @@
+"""The pictures, the report and the notebook tables of a project's schedule."""

@@ -1,0 +1,1 @@
+"""What the user states: projects, shops, their records, calendars and objectives."""

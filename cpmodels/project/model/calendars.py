@@ -1,0 +1,184 @@
+"""Working weeks, shifts and days off, and the capacity profile that they make."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from cpmodels.core.errors import InputError, quote, unknown
+from cpmodels.core.limits import MAX_COUNT, MAX_MAGNITUDE
+from cpmodels.core.values import is_list, items
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.timeline import Timeline, as_date, as_datetime, is_date, unit_text
+
+_DAY, _WEEK = 86_400, 7 * 86_400
+_SECOND = timedelta(seconds=1)
+_MOST_DAYS = 40_000
+_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_WEEKDAYS = {
+    spelling: day
+    for day, (name, sign) in enumerate(zip(_NAMES, "月火水木金土日", strict=True))
+    for spelling in (name, name[:2], name[:3], name[:4], name[:5], sign, sign + "曜", sign + "曜日")
+}
+_CLOCK = r"([0-9]{1,2})(?:[:.]([0-5][0-9]))?"
+_SHIFT = re.compile(rf"([^0-9]*){_CLOCK}-{_CLOCK} ?(?:\[([0-9]{{1,12}})\])?")
+
+
+class _Shift(NamedTuple):
+    """Seconds from the midnight of its day, and a limit on the capacity."""
+
+    begin: int
+    end: int
+    most: int = MAX_MAGNITUDE
+
+
+@dataclass(frozen=True, init=False)
+class Calendar:
+    """When a resource works. At other times its capacity is 0.
+
+    `days` is the working week. A shift is text such as "08:00-12:00"; with none, a working day is whole. It
+    may name days of its own ("Sat 08:00-12:00"), on which it replaces the usual shifts, and may limit the
+    capacity ("22:00-06:00[1]"). A shift belongs to the day on which it begins. `days_off` holds dates, and
+    pairs of a first and a last date.
+
+    >>> Calendar("Mon-Wed, Fri", shifts=["06:00-14:00"], days_off=["2027-12-24"]).days
+    ('Mon', 'Tue', 'Wed', 'Fri')
+    """
+
+    days: tuple[str, ...]
+    shifts: tuple[str, ...]
+    days_off: tuple[tuple[date, date], ...]
+
+    def __init__(
+        self,
+        days: str | Iterable[str] = "Mon-Fri",
+        shifts: str | Iterable[str] = (),
+        days_off: Iterable[date | str | tuple[date | str, date | str]] = (),
+    ) -> None:
+        working = sorted({day for text in _texts(days, "days") for day in _weekdays(text)})
+        listed = [shift for text in _texts(shifts, "shifts") for shift in _split_shifts(text)]
+        off = [days_off] if is_date(days_off) else items(days_off, "days_off")
+        object.__setattr__(self, "days", tuple(_NAMES[day][:3].title() for day in working))
+        object.__setattr__(self, "shifts", tuple(listed))
+        object.__setattr__(self, "days_off", tuple(sorted(set(map(_stretch_off, off)))))
+        _week(self)
+
+
+def _texts(value: object, what: str) -> list[str]:
+    """The text or texts, with every way to write a range made a hyphen."""
+    texts = [value] if isinstance(value, str) else items(value, what)
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError(f"{what} must be text, such as 'Mon-Fri' or '08:00-16:00', not {quote(value)}")
+    tidy = (" ".join(unicodedata.normalize("NFKC", text).split()) for text in texts)
+    return [re.sub(r" ?[-–—~〜] ?| to ", "-", text) for text in tidy]
+
+
+def _split_shifts(text: str) -> list[str]:
+    """A separator parts shifts only after a time: in "Mon, Wed 8-12" it parts days."""
+    return [shift for shift in re.split(r"(?<=[0-9\]])(?: ?[,;、] ?| (?!\[))", text) if shift]
+
+
+def _weekdays(text: str) -> Iterator[int]:
+    for part in filter(None, re.split(r"[ ,;:/、・]", text.lower().replace(".", ""))):
+        first, dash, last = part.partition("-")
+        for name in (first, last) if dash else (first,):
+            if name not in _WEEKDAYS:
+                raise unknown("day of the week", name, (name[:3].title() for name in _NAMES))
+        count = (_WEEKDAYS[last or first] - _WEEKDAYS[first]) % 7 + 1
+        yield from ((_WEEKDAYS[first] + k) % 7 for k in range(count))
+
+
+def _stretch_off(value: object) -> tuple[date, date]:
+    ends = items(value, "a day off") if is_list(value) else [value, value]
+    if len(ends) != 2:
+        raise InputError(f"a day off is a date, or a pair of a first and a last date, not {quote(value)}")
+    first, last = (as_datetime(as_date(end, "a day off")) for end in ends)
+    if first.time() != datetime.min.time() or last.time() != datetime.min.time():
+        raise InputError(f"a day off is a whole day, with no time of day, not {quote(value)}")
+    if last < first:
+        raise InputError(f"the days off from {first.date()} to {last.date()} end before they begin")
+    return first.date(), last.date()
+
+
+def _parse_shift(text: str) -> tuple[set[int], _Shift]:
+    found = _SHIFT.fullmatch(text)
+    if found:
+        begin, end = (3600 * int(found[k]) + 60 * int(found[k + 1] or 0) for k in (2, 4))
+    if not found or begin >= _DAY or end > _DAY:
+        raise InputError(f"a shift must be such as '08:00-16:30' or 'Sat 08:00-12:00', not {quote(text)}")
+    if 0 < end < begin <= _DAY // 2 and len(found[4]) == 1:
+        raise InputError(f"the shift {quote(text)} ends the next morning; write times from 00:00 to 24:00")
+    shift = _Shift(begin, end if end > begin else end + _DAY, int(found[6] or MAX_MAGNITUDE))
+    return set(_weekdays(found[1])), shift
+
+
+def _week(calendar: Calendar) -> list[list[_Shift]]:
+    """The shifts of each day from Monday on, in order."""
+    parsed = [_parse_shift(text) for text in calendar.shifts]
+    usual = [shift for days, shift in parsed if not days] or [_Shift(0, _DAY)]
+    working = {_WEEKDAYS[name.lower()] for name in calendar.days}
+    week = [
+        sorted([shift for days, shift in parsed if day in days] or (usual if day in working else []))
+        for day in range(7)
+    ]
+    spans = [
+        (day * _DAY + shift.begin, day * _DAY + shift.end) for day in range(8) for shift in week[day % 7]
+    ]
+    if not spans:
+        raise InputError("a calendar needs a working day")
+    for (_, end), (begin, _) in pairwise(spans):
+        if begin < end:
+            raise InputError(f"two shifts overlap on {_NAMES[begin // _DAY % 7].title()}")
+    return week
+
+
+@lru_cache(maxsize=16)
+def working_profile(calendar: Calendar, capacity: Steps, timeline: Timeline) -> Steps | Repeating:
+    """`capacity` in the calendar's working time, and 0 outside. It repeats after the last exception."""
+    unit = timeline.unit // _SECOND
+    if _WEEK % unit:
+        raise InputError(f"a calendar needs a unit that divides a week, not {unit_text(timeline.unit)}")
+    # A shift of the last day off may reach into the next day.
+    exceptions = [(as_datetime(last) - timeline.start) // _SECOND + 2 * _DAY for _, last in calendar.days_off]
+    repeat_from = max([capacity.steps[-1][0], *(-(-second // unit) for second in exceptions)])
+    until = repeat_from * unit + _WEEK
+    if until // _DAY > min(_MOST_DAYS, 7 * MAX_COUNT // sum(map(len, _week(calendar)))):
+        raise InputError("its days off or changes of capacity reach beyond the limit of about a century")
+
+    limits = Steps(_limits(calendar, timeline, until))
+    steps: list[tuple[int, int]] = []
+    for second in sorted({*(second for second, _ in limits.steps), *(t * unit for t, _ in capacity.steps)}):
+        value = min(limits.at(second), capacity.at(second // unit))
+        if not steps or steps[-1][1] != value:
+            if second % unit:
+                raise InputError(
+                    f"its working time changes at {timeline.start + second * _SECOND:%a %H:%M}, within a "
+                    f"period (unit: {unit_text(timeline.unit)}); give the project a finer 'unit'"
+                )
+            steps.append((second // unit, value))
+    if steps[-1][0] <= repeat_from:
+        return Steps(steps)
+    return Repeating(Steps(steps), _WEEK // unit, repeat_from)
+
+
+def _limits(calendar: Calendar, timeline: Timeline, until: int) -> dict[int, int]:
+    """By second from the start, the changes of the limit that the shifts put on the capacity."""
+    week, origin = _week(calendar), timeline.start.toordinal()
+    midnight = (as_datetime(timeline.start.date()) - timeline.start) // _SECOND
+    stretches = [(first.toordinal() - origin, last.toordinal() - origin) for first, last in calendar.days_off]
+    stretches.reverse()
+    limits, off_until = {0: 0}, -2
+    for day in range(-1, until // _DAY + 2):
+        while stretches and stretches[-1][0] <= day:
+            off_until = max(off_until, stretches.pop()[1])
+        for shift in week[(timeline.start.weekday() + day) % 7] if day > off_until else ():
+            for second, limit in ((shift.begin, shift.most), (shift.end, 0)):
+                if (elapsed := midnight + day * _DAY + second) < until:
+                    limits[max(0, elapsed)] = limit
+    return limits

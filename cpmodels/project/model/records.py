@@ -1,0 +1,228 @@
+"""The records of a project. `Project.add_*` validates them and returns them as handles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from cpmodels.core.errors import InputError, quote, unknown
+from cpmodels.core.values import integer, integers, is_list, name_text
+from cpmodels.project.model.calendars import Calendar
+from cpmodels.project.model.expressions import Comparison, Expression, Variable
+from cpmodels.project.model.objectives import PiecewiseLinear
+from cpmodels.project.model.profiles import Capacity, Repeating, Steps, as_profile
+
+Demand: TypeAlias = int | tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Resource:
+    """A renewable resource, with a capacity in each period, or a non-renewable one, with a total.
+
+    With a `weight` the limit is soft: each unit over it, in each period, costs that much. With a `calendar`,
+    `working_capacity` is the capacity as it was given, and `capacity` is the profile that the two make.
+    """
+
+    name: str
+    capacity: Capacity = field(hash=False)
+    renewable: bool = True
+    weight: Fraction | None = None
+    calendar: Calendar | None = field(default=None, hash=False, repr=False)
+    working_capacity: Capacity | None = field(default=None, hash=False, repr=False)
+    _lineage: int = field(default=0, compare=False, repr=False)
+
+    @cached_property
+    def profile(self) -> Steps | Repeating:
+        """The capacity as `steps`, whatever form it was given in."""
+        return as_profile(self.capacity)
+
+    def capacity_at(self, time: int) -> int:
+        """The capacity in the period that begins at `time`."""
+        return self.profile.at(time)
+
+
+def name_of(value: object, kind: type[Resource | Activity]) -> str:
+    """The name of a handle of that kind, or the name itself."""
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, kind):
+        raise InputError(f"expected a handle or the name of some {kind.__name__.lower()}, not {quote(value)}")
+    return value.name
+
+
+@dataclass(frozen=True, init=False)
+class Mode:
+    """One way to carry out an activity. A demand is a number, or a list as long as the duration."""
+
+    duration: int
+    demands: Mapping[str, Demand] = field(hash=False)
+    name: str | None
+
+    def __init__(
+        self, duration: int, demands: Mapping[Any, int | Iterable[int]] | None = None, name: str | None = None
+    ) -> None:
+        duration = integer(duration, "duration", minimum=0)
+        if demands is not None and not isinstance(demands, Mapping):
+            raise InputError(f"demands must map resources to amounts, not {quote(demands)}")
+        by_name: dict[str, Demand] = {}
+        for resource, amount in (demands or {}).items():
+            key = name_of(resource, Resource)
+            if key in by_name:
+                raise InputError(f"the demand on {quote(key)} is given twice")
+            by_name[key] = _demand(amount, f"the demand on {quote(key)}", duration)
+        object.__setattr__(self, "duration", duration)
+        object.__setattr__(self, "demands", by_name)
+        object.__setattr__(self, "name", None if name is None else name_text(name, "a mode's name"))
+
+
+def _demand(amount: object, what: str, duration: int) -> Demand:
+    if type(amount) is int or not is_list(amount):
+        return integer(amount, what, minimum=0)
+    amounts = integers(amount, what, minimum=0)
+    if len(amounts) != duration:
+        raise InputError(f"{what} has {len(amounts)} values, but the duration is {duration}")
+    return amounts
+
+
+@dataclass(frozen=True)
+class Activity:
+    """Something to schedule in one of its `modes`. `start`, `end` and `in_mode` make linear constraints."""
+
+    name: str
+    modes: tuple[Mode, ...] = field(hash=False)
+    release: int = 0
+    deadline: int | None = None
+    due: int | None = None
+    weight: Fraction = field(default=Fraction(1), hash=False)
+    start_cost: PiecewiseLinear | None = field(default=None, hash=False)
+    deadline_weight: Fraction | None = None
+    pausable: bool = False
+    label: str | None = None
+    _lineage: int = field(default=0, compare=False)
+
+    def __repr__(self) -> str:
+        return f"Activity({self.name!r})"
+
+    @property
+    def duration(self) -> int:
+        """The duration of the only mode."""
+        return self._only_mode.duration
+
+    @property
+    def demands(self) -> Mapping[str, Demand]:
+        """The demands of the only mode, by resource name."""
+        return self._only_mode.demands
+
+    @property
+    def _only_mode(self) -> Mode:
+        if len(self.modes) > 1:
+            raise InputError(f"activity {quote(self.name)} has several modes; look at its `modes`")
+        return self.modes[0]
+
+    @property
+    def start(self) -> Expression:
+        """The start, as a variable."""
+        return Expression({Variable(self.name, "start"): Fraction(1)})
+
+    @property
+    def end(self) -> Expression:
+        """The end, as a variable."""
+        return Expression({Variable(self.name, "end"): Fraction(1)})
+
+    def in_mode(self, mode: int | str) -> Expression:
+        """A variable that is 1 if the activity runs in that mode, given by index or name, and otherwise 0."""
+        return Expression({Variable(self.name, "mode", self.mode_index(mode)): Fraction(1)})
+
+    def mode_index(self, mode: object) -> int:
+        """The index of a mode given by index or name."""
+        if isinstance(mode, str):
+            names = [candidate.name for candidate in self.modes]
+            if mode not in names:
+                raise unknown(f"mode of {quote(self.name)}:", mode, filter(None, names))
+            return names.index(mode)
+        index = integer(mode, "a mode", minimum=0)
+        if index >= len(self.modes):
+            raise InputError(f"activity {quote(self.name)} has modes 0 to {len(self.modes) - 1}, not {index}")
+        return index
+
+
+class Anchoring(StrEnum):
+    """Between which points a lag is measured: first that of `before`, then that of `after`."""
+
+    END_START = "end-start"
+    START_START = "start-start"
+    END_END = "end-end"
+    START_END = "start-end"
+
+    @property
+    def from_end(self) -> bool:
+        """Whether the lag begins at the end of `before`."""
+        return self.startswith("end")
+
+    @property
+    def to_end(self) -> bool:
+        """Whether the lag ends at the end of `after`."""
+        return self.endswith("end")
+
+
+_PLANNERS_KINDS = {"fs": "end-start", "ss": "start-start", "ff": "end-end", "sf": "start-end"}
+_KINDS = {str(kind): kind for kind in Anchoring}
+
+
+def as_anchoring(kind: object) -> Anchoring:
+    """An anchoring from its name. "finish_to_start" and "FS" are "end-start" too."""
+    text = str(kind).lower().replace("_", "-").replace(" ", "-").replace("-to-", "-").replace("finish", "end")
+    found = _KINDS.get(_PLANNERS_KINDS.get(text, text))
+    if found is None:
+        raise unknown("kind of precedence", kind, _KINDS)
+    return found
+
+
+@dataclass(frozen=True)
+class Precedence:
+    """`min_lag <= point(after) - point(before) <= max_lag`. A `weight` prices each period outside."""
+
+    before: str
+    after: str
+    min_lag: int | None = 0
+    max_lag: int | None = None
+    kind: Anchoring = Anchoring.END_START
+    weight: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class ExclusivePrecedence:
+    """`before` ends before `after` starts, and is followed on `resource` by `after`.
+
+    If both use the resource, no other activity that uses it starts in `[end(before), start(after))`.
+    """
+
+    before: str
+    after: str
+    resource: str
+
+
+@dataclass(frozen=True)
+class Setup:
+    """If `after` is the next to use `resource` after `before`, `duration` periods pass between them."""
+
+    resource: str
+    before: str
+    after: str
+    duration: int
+
+
+@dataclass(frozen=True)
+class LinearConstraint:
+    """A comparison that must hold. With a `weight`, each unit by which it fails costs that much."""
+
+    comparison: Comparison = field(hash=False)
+    weight: Fraction | None = None
+    name: str | None = None
+
+    def __str__(self) -> str:
+        return self.name or str(self.comparison)

@@ -1,0 +1,211 @@
+"""Jobs and machines, stated as a project."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from typing import Any
+
+from cpmodels.core.errors import InputError, located, quote
+from cpmodels.core.result import Number
+from cpmodels.core.values import flag, integer, items, name_text, optional_integer, pairs
+from cpmodels.project.model import arguments as records
+from cpmodels.project.model.calendars import Calendar
+from cpmodels.project.model.profiles import Repeating, Steps, as_capacity, as_profile
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity, Mode, Resource
+from cpmodels.project.model.timeline import When
+
+
+@dataclass(frozen=True)
+class Job:
+    """A job's activities. `last` carries its due date and weight: the last operation, or a milestone."""
+
+    name: str
+    operations: tuple[Activity, ...]
+    last: Activity
+
+
+@dataclass(frozen=True)
+class _Changeovers:
+    """A machine's setup times by pair of products or for any change, and its operations' products."""
+
+    times: Mapping[tuple[str, str], int]
+    default: int
+    users: Mapping[str, str] = field(default_factory=dict)
+
+    def between(self, before: str, after: str) -> int:
+        return self.times.get((before, after), 0 if before == after else self.default)
+
+
+class Shop(Project):
+    """A project of jobs on machines. Every verb and every method of `Project` works on it.
+
+    >>> shop = Shop(machines=["saw", "lathe", "mill"])
+    >>> job = shop.add_job("shaft", [("saw", 2), {"lathe": 4, "mill": 6}], due=8)
+    >>> [operation.name for operation in job.operations]
+    ['shaft/1', 'shaft/2']
+    """
+
+    def __init__(
+        self,
+        name: str = "shop",
+        horizon: When | None = None,
+        *,
+        machines: Iterable[str] = (),
+        start: date | str | None = None,
+        unit: str | timedelta | None = None,
+    ) -> None:
+        super().__init__(name, horizon, start=start, unit=unit)
+        self._changeovers: dict[str, _Changeovers] = {}
+        for machine in items(machines, "machines"):
+            self.add_machine(machine)
+
+    def add_machine(
+        self,
+        name: str,
+        capacity: int | Iterable[int] | Steps | Repeating = 1,
+        *,
+        setups: int | Mapping[tuple[str, str], int] | None = None,
+        calendar: Calendar | None = None,
+    ) -> Resource:
+        """Add a machine; a `capacity` above 1 makes it a group of identical ones.
+
+        `setups` is the time for any change of product, or maps `(product before, product after)` to a time.
+        """
+        with located(f"machine {quote(name)}"):
+            capacity = as_capacity(capacity)
+            changeovers = None if setups is None else _as_changeovers(setups)
+            if changeovers and any(top > 1 for _, top in as_profile(capacity).steps):
+                raise InputError("setups need a capacity of at most 1; add the machines one by one")
+        machine = self.add_resource(name, capacity, calendar=calendar)
+        if changeovers:
+            self._changeovers[machine.name] = changeovers
+        return machine
+
+    def add_job(
+        self,
+        name: str,
+        operations: Iterable[Any],
+        *,
+        product: str | None = None,
+        release: When = 0,
+        due: When | None = None,
+        deadline: When | None = None,
+        weight: Number = 1,
+        ordered: bool = True,
+        max_wait: int | None = None,
+        pausable: bool = False,
+    ) -> Job:
+        """Add a job, whose operations become the activities `name/1`, `name/2` and so on.
+
+        An operation is a pair `(machine, duration)`, a mapping from alternative machines to durations, or a
+        `Mode`. They run in the given order, at most `max_wait` apart; if not `ordered`, one at a time in any
+        order. `product`, by default the job's name, selects the setup times.
+        """
+        name = name_text(name, "the name of each job")
+        with located(f"job {quote(name)}"):
+            product = name if product is None else name_text(product, "product")
+            max_wait = optional_integer(max_wait, "max_wait", minimum=0)
+            steps = [self._step(k, step) for k, step in enumerate(items(operations, "operations"), 1)]
+            if not steps:
+                raise InputError("it needs at least one operation")
+            if not flag(ordered, "ordered") and max_wait is not None:
+                raise InputError("max_wait needs ordered operations")
+            timing = {"release": release, "pausable": pausable}
+            target = {"due": due, "deadline": deadline, "weight": weight}
+            self._refuse_early(name, steps, ordered, {**timing, **target})
+        if ordered:
+            job = self._add_route(name, steps, timing, target, max_wait)
+        else:
+            job = self._add_open_job(name, steps, timing, target)
+        for operation in job.operations:
+            self._add_setups(operation, product)
+        return job
+
+    def _step(self, number: int, step: Any) -> list[Mode]:
+        if isinstance(step, Mode):
+            return [step]
+        with located(f"operation {number}"):
+            try:
+                choices = pairs(step if isinstance(step, Mapping) else [step], "it")
+            except InputError:
+                choices = []
+            if not choices:
+                raise InputError(f"expected (machine, duration) or {{machine: duration}}, not {quote(step)}")
+            named = [(self.resource(machine).name, duration) for machine, duration in choices]
+            return [Mode(time, {machine: 1}, machine if len(named) > 1 else None) for machine, time in named]
+
+    def _refuse_early(self, name: str, steps: list[list[Mode]], ordered: bool, given: dict[str, Any]) -> None:
+        """Try each operation first, so that a refused job leaves nothing behind."""
+        if not ordered:
+            records.new_name(name, "resource", self._resources)
+            records.new_name(name, "activity", self._activities)
+        for k, modes in enumerate(steps, 1):
+            trial = self.add_activity(f"{name}/{k}", modes=modes, **given)
+            del self._activities[trial.name]
+            for machine in self._with_changeovers(trial):
+                records.require_steady_use(trial, machine)
+
+    def _with_changeovers(self, operation: Activity) -> list[str]:
+        used = dict.fromkeys(name for mode in operation.modes for name in mode.demands)
+        return [machine for machine in used if machine in self._changeovers]
+
+    def _add_route(
+        self, name: str, steps: list[list[Mode]], timing: Any, target: Any, max_wait: int | None
+    ) -> Job:
+        route: list[Activity] = []
+        for k, modes in enumerate(steps, 1):
+            costs = target if k == len(steps) else {"weight": 0}
+            route.append(self.add_activity(f"{name}/{k}", modes=modes, **timing, **costs))
+            if k > 1:
+                self.add_precedence(route[-2], route[-1], max_lag=max_wait)
+        return Job(name, tuple(route), route[-1])
+
+    def _add_open_job(self, name: str, steps: list[list[Mode]], timing: Any, target: Any) -> Job:
+        self.add_resource(name)
+        operations = []
+        for k, modes in enumerate(steps, 1):
+            holding = [Mode(mode.duration, {**mode.demands, name: 1}, mode.name) for mode in modes]
+            operations.append(self.add_activity(f"{name}/{k}", modes=holding, weight=0, **timing))
+        milestone = self.add_activity(name, 0, **target)
+        for operation in operations:
+            self.add_precedence(operation, milestone)
+        return Job(name, tuple(operations), milestone)
+
+    def _add_setups(self, operation: Activity, product: str) -> None:
+        for machine in self._with_changeovers(operation):
+            changeovers = self._changeovers[machine]
+            users = {
+                other: its_product
+                for other, its_product in changeovers.users.items()
+                if other in self._activities and other != operation.name
+            }
+            for other, its_product in users.items():
+                if time := changeovers.between(its_product, product):
+                    self.add_setup(machine, other, operation, time)
+                if time := changeovers.between(product, its_product):
+                    self.add_setup(machine, operation, other, time)
+            self._changeovers[machine] = replace(changeovers, users=users | {operation.name: product})
+
+    def __eq__(self, other: object) -> bool:
+        """A shop equals the plain project that its file reads back as."""
+        return isinstance(other, Project) and _plain(self) == _plain(other)
+
+
+def _plain(project: Project) -> Project:
+    plain = Project()
+    vars(plain).update({key: getattr(project, key) for key in vars(plain)})
+    return plain
+
+
+def _as_changeovers(setups: object) -> _Changeovers:
+    if not isinstance(setups, Mapping):
+        return _Changeovers({}, integer(setups, "setups", minimum=0))
+    times = {}
+    for key, time in setups.items():
+        if not (isinstance(key, tuple) and len(key) == 2 and all(isinstance(part, str) for part in key)):
+            raise InputError(f"each key of setups must be a pair of product names, not {quote(key)}")
+        times[key] = integer(time, f"the setup {quote(key)}", minimum=0)
+    return _Changeovers(times, 0)

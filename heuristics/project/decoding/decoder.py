@@ -1,0 +1,169 @@
+"""Chooses the decoder that suits a problem, and joins it to the searches and to a `Run`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from bounds.project.paths import longest_paths
+from cpmodels.core.jit import Bools, Ints
+from cpmodels.core.run import Run
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.compiled.instance import NEVER, Arcs, Instance
+from cpmodels.project.model.schedule import Schedule
+from heuristics.project.decoding.candidates import Candidates, copy_row, new_candidates
+from heuristics.project.decoding.dense import Dense, decode_dense, new_dense, suits_dense
+from heuristics.project.decoding.general import decode_general
+from heuristics.project.decoding.scoring import score
+from heuristics.project.decoding.space import needs_timing, new_space, ordering_lags
+from heuristics.project.decoding.tables import Tables, new_tables
+from heuristics.search.rng import Rng
+
+_PATIENCE = 20
+
+
+class Decoder:
+    """Turns candidates into schedules. It has working memory, so each thread needs its own.
+
+    `domains`, if given, are the times at which each activity can start in any schedule of interest.
+    """
+
+    def __init__(self, instance: Instance, domains: Sequence[Domain] = ()) -> None:
+        self.instance, self._domains = instance, domains
+        self.ordering, self.topological = ordering_lags(instance)
+        self.space = new_space(instance, self.ordering)
+        self.timed = needs_timing(instance)
+        self.earliest = longest_paths(instance.arcs, instance.activities.release).time
+        self._blame = np.zeros((2, instance.size), np.int64)
+        self._dense: Dense | None = None
+        if self.ordering.all() and suits_dense(instance, self.space.usable):
+            self._dense = new_dense(instance)
+        self._spares = self.new_candidates(0), self.new_candidates(0)
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether the fast decoder is in use."""
+        return self._dense is not None
+
+    @cached_property
+    def tail(self) -> Ints:
+        """By activity, the least time from its start to the makespan."""
+        arcs = self.instance.arcs
+        return longest_paths(Arcs(arcs.head, arcs.tail, arcs.value), self.instance.shortest).time
+
+    def new_candidates(self, count: int) -> Candidates:
+        """Room for `count` candidates."""
+        return new_candidates(count, self.instance.size, self.timed)
+
+    def decode(
+        self,
+        pool: Candidates,
+        count: int,
+        rng: Rng,
+        *,
+        justify: bool = True,
+        parallel: bool = False,
+        remode: float = 0.0,
+    ) -> None:
+        """Complete the first `count` candidates; with `justify`, by forward-backward improvement.
+
+        In the fast decoder, `remode` is the chance that an activity takes its quickest mode.
+        """
+        if self._dense is None or parallel:
+            self._forward(pool, count, parallel)
+        if self._dense is None:
+            if justify and self._can_justify and not pool.violation[:count].all():
+                self._justify(pool, count)
+        elif justify or not parallel:
+            remode = remode if len(self.space.flexible) else 0.0
+            decode_dense(self._dense, pool, count, justify, self.space.usable, remode, rng)
+
+    def blame(self, pool: Candidates) -> Ints:
+        """By activity, its part in the violation of the first candidate, or in the cost if that is valid."""
+        violation, cost = pool.violation[0], pool.cost[0]
+        self._score(pool, 1)
+        pool.violation[0], pool.cost[0] = violation, cost
+        blame: Ints = self._blame[0 if violation else 1]
+        return blame
+
+    def load(self, schedule: Schedule, pool: Candidates, row: int, objective: int = NEVER) -> None:
+        """Put a schedule into a pool. Without its scaled `objective` it must still be decoded."""
+        start, end, mode = self.instance.arrays(schedule)
+        pool.start[row], pool.end[row], pool.mode[row] = start, end, mode
+        pool.order[row] = self.topological[np.argsort(start[self.topological], kind="stable")]
+        pool.violation[row], pool.cost[row] = 0 if objective < NEVER else NEVER, objective
+        if self.timed:
+            pool.target[row], pool.lenient[row] = start, 1
+
+    def offer(self, run: Run, pool: Candidates, row: int) -> bool:
+        """Offer a candidate if it is valid and beats the incumbent."""
+        instance = self.instance
+        if pool.violation[row] or (
+            run.objective is not None and pool.cost[row] >= instance.scaled(run.objective)
+        ):
+            return False
+        return run.offer(instance.schedule(pool.start[row], pool.end[row], pool.mode[row]))
+
+    @cached_property
+    def _forward_tables(self) -> Tables:
+        return new_tables(self.instance, self.ordering, self._domains, self.earliest, backward=False)
+
+    @cached_property
+    def _backward_tables(self) -> Tables:
+        return new_tables(
+            self.instance, self.ordering, (), np.full(self.instance.size, -NEVER), backward=True
+        )
+
+    @cached_property
+    def _can_justify(self) -> bool:
+        """Pauses and exclusive precedences mean something else when time is reversed."""
+        instance = self.instance
+        return not (self.timed or instance.activities.pausable.any() or len(instance.exclusives.before))
+
+    @cached_property
+    def _free_until(self) -> Ints:
+        """By activity, the end up to which it may move at no cost."""
+        costs = self.instance.costs
+        has_due = (costs.tardiness > 0) | (costs.tardy > 0)
+        always_costs = (
+            (costs.completion > 0)
+            | (np.diff(costs.first_piece) > 0)
+            | (costs.lateness > 0) & (costs.due < NEVER)
+        )
+        free_until = np.minimum(np.where(has_due, costs.due, NEVER), costs.soft_deadline)
+        return np.where(always_costs, 0, np.minimum(free_until, self.instance.activities.deadline))
+
+    def _score(self, pool: Candidates, count: int) -> None:
+        instance = self.instance
+        tables = (instance.costs, instance.lags, instance.rows, instance.budgets)
+        score(*tables, instance.modes.activity, instance.activities.deadline, pool, count, self._blame)
+
+    def _forward(self, pool: Candidates, count: int, parallel: bool) -> None:
+        decode_general(self._forward_tables, pool, count, parallel, _PATIENCE)
+        self._score(pool, count)
+        pool.order[:count] = _sorted_by(pool.start[:count], pool.order[:count])
+
+    def _justify(self, pool: Candidates, count: int) -> None:
+        """Shift everything as late as costs nothing, then early again, and keep what is no worse."""
+        if len(self._spares[0].cost) < count:
+            self._spares = new_candidates(count, self.instance.size, timed=True), self.new_candidates(count)
+        late, early = self._spares
+        end = pool.end[:count]
+        late.mode[:count] = early.mode[:count] = pool.mode[:count]
+        late.order[:count] = _sorted_by(-end, pool.order[:count, ::-1])
+        late.target[:count] = -np.maximum(end, np.minimum(self._free_until, end.max(axis=1, keepdims=True)))
+        decode_general(self._backward_tables, late, count, False, _PATIENCE)
+        early.order[:count] = _sorted_by(-late.end[:count], late.order[:count, ::-1])
+        self._forward(early, count, parallel=False)
+        fewer_faults = np.sign(pool.violation[:count] - early.violation[:count])
+        kept: Bools = 2 * fewer_faults + np.sign(pool.cost[:count] - early.cost[:count]) >= 0
+        for row in np.flatnonzero(kept).tolist():
+            copy_row(early, row, pool, row)
+
+
+def _sorted_by(times: Ints, order: np.ndarray) -> np.ndarray:
+    """Each list sorted by its activities' times; ties keep their order."""
+    rows = np.arange(len(order))[:, None]
+    return np.asarray(order[rows, np.argsort(times[rows, order], axis=1, kind="stable")])

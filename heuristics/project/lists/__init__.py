@@ -1,0 +1,1 @@
+"""What the searches over activity lists share."""

@@ -1,0 +1,95 @@
+"""What the searches over activity lists share: a decoder, a sampler, and access to the incumbent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bounds.project.propagation.refutation import reduced_domains
+from cpmodels.core.run import Run
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.schedule import Schedule
+from heuristics.project.decoding.candidates import Candidates, best_row
+from heuristics.project.decoding.decoder import Decoder
+from heuristics.project.lists.rules import Sampler
+from heuristics.project.retiming.closure import retime
+from heuristics.search.rng import new_rng
+
+_BATCH_CELLS = 40_000
+_MOST_FOR_PARALLEL = 2000
+
+
+class Search:
+    """The tools of one thread. Different `stream`s draw different random numbers."""
+
+    def __init__(self, instance: Instance, run: Run, stream: int = 0, domains: Sequence[Domain] = ()) -> None:
+        self.instance = instance
+        self.decoder = Decoder(instance, domains)
+        self.rng = new_rng(run.seed, stream)
+        self.sampler = Sampler(self.decoder, run, self.rng)
+        self.largest_batch = max(1, min(256, _BATCH_CELLS // instance.size))
+        self._samplings = 0
+        self.rate = 1.0
+        """About how many candidates it decodes in a second."""
+
+    def begin(self, run: Run) -> None:
+        """Decode the first rule, and then justify it, which measures `rate`."""
+        pool = self.decoder.new_candidates(1)
+        self.sampler.fill(pool, 1)
+        self.decode(run, pool, 1, justify=False)
+        if not run.done:
+            began = run.elapsed
+            self.decoder.decode(pool, 1, self.rng)
+            self.rate = 1 / max(1e-6, run.elapsed - began)
+            self.decoder.offer(run, pool, 0)
+
+    def is_parallel_turn(self) -> bool:
+        """Whether the next lists go to the parallel scheme: every other time, unless it is too slow."""
+        self._samplings += 1
+        return self._samplings % 2 == 0 and self.instance.size <= _MOST_FOR_PARALLEL
+
+    def decode(self, run: Run, pool: Candidates, count: int, **options: Any) -> int:
+        """Decode candidates, offer the best if it beats the incumbent, and return its row."""
+        self.decoder.decode(pool, count, self.rng, **options)
+        row = best_row(pool, count)
+        if self.decoder.offer(run, pool, row) and self.decoder.timed and not run.done:
+            start, end, mode = pool.start[row], pool.end[row], pool.mode[row].astype(np.int64)
+            better = retime(self.instance, start, end, mode, run)
+            if better is not None:
+                run.offer(self.instance.schedule(better, better + end - start, mode))
+        return row
+
+    def fetch_incumbent(self, run: Run, pool: Candidates, row: int, beating: int) -> bool:
+        """Put the incumbent into a row, if its scaled objective is below `beating`."""
+        with run.best.lock:
+            solution, objective = run.solution, run.objective
+        if objective is None or self.instance.scaled(objective) >= beating:
+            return False
+        self.decoder.load(solution, pool, row, self.instance.scaled(objective))
+        return True
+
+
+def new_search(project: Project, run: Run, *, propagate: bool = False) -> Search | None:
+    """A search that has tried for a first schedule, even with no time left; None if nothing is left to do.
+
+    With `propagate`, a problem in which lists can run into dead ends gets its start domains reduced.
+    """
+    instance = compile_project(project)
+    if not instance.size:
+        run.offer(Schedule({}))
+        return None
+    search = Search(instance, run)
+    search.begin(run)
+    if propagate and run.solution is None and instance.horizon_is_safe and not run.done:
+        domains = reduced_domains(instance, run.part(run.method, 0.1), None)
+        if domains is None:
+            run.part("propagation").raise_bound(math.inf)
+        else:
+            search = Search(instance, run, domains=domains)
+    return None if run.solved else search

@@ -1,0 +1,1 @@
+"""The `tabu` heuristic on activity lists."""
