@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bounds.project.auto import auto as auto_bound
+from bounds.project.proofs.branch_and_bound import Branching, branch
 from bounds.project.propagation.energetic import check_energy
 from bounds.project.propagation.timetable import drop_unsupported, tighten
 from cpmodels.core import registry
@@ -14,9 +15,7 @@ from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.objectives import Makespan, TotalEarliness
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
-from heuristics.project.branching import Branching, branch
 from heuristics.project.decoding.candidates import new_candidates
-from heuristics.project.decoding.decoder import Decoder
 from heuristics.project.decoding.dense import decode_dense
 from heuristics.project.decoding.general import decode_general
 from heuristics.project.decoding.scoring import score
@@ -63,7 +62,7 @@ def _classical_methods() -> None:
     project = Project()
     project.add_activity("a", 1, due=5)
     (run := _run(project)).offer([0])
-    Branching(Decoder(compile_project(project))).advance(run)
+    Branching(compile_project(project)).advance(run)
     project.minimize(Makespan() + 2 * TotalEarliness())
     closure(project, _run(project))
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cpmodels.core.run import Run
 
@@ -12,6 +13,14 @@ _TURN_SHARE_OF_ELAPSED = 0.03
 _TURN_EVALUATIONS = 500
 _REWARD = 4.0
 _FADING = 0.7
+
+
+class Entry(NamedTuple):
+    """A search that can be paused: `advance(run)` goes on from where it stopped, until that run is done."""
+
+    method: str
+    advance: Callable[[Run], None]
+    share: float = 1.0
 
 
 @dataclass
@@ -27,12 +36,8 @@ class _Player:
 class Turns:
     """The search with the least debt goes next. Improving the incumbent multiplies a share for a while."""
 
-    def __init__(self) -> None:
-        self._players: list[_Player] = []
-
-    def add(self, method: str, advance: Callable[[Run], None], share: float) -> None:
-        """Add a search. `advance(run)` goes on from where it stopped, until that run is done."""
-        self._players.append(_Player(method, advance, share))
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        self._players = [_Player(*entry) for entry in entries]
 
     def take(self, run: Run) -> None:
         """Take turns until the run is done."""

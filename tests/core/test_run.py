@@ -7,7 +7,7 @@ import cpmodels as cm
 from cpmodels.core import registry
 from cpmodels.core.clock import Clock
 from cpmodels.core.threads import together
-from heuristics.search.turns import Turns
+from heuristics.search.turns import Entry, Turns
 
 
 def new_run(**options):
@@ -50,7 +50,7 @@ def test_the_clock_stands_still_through_nested_pauses():
 
 
 def test_turns_favour_the_search_that_improves():
-    run, turns, taken = new_run(max_evaluations=50_000), Turns(), []
+    run, taken = new_run(max_evaluations=50_000), []
 
     def advance(part):
         taken.append(part.method)
@@ -58,9 +58,7 @@ def test_turns_favour_the_search_that_improves():
             part.offer([1000 - len(taken)])
         sum(part.batches())
 
-    turns.add("good", advance, 1.0)
-    turns.add("stuck", advance, 1.0)
-    turns.take(run)
+    Turns([Entry("good", advance), Entry("stuck", advance)]).take(run)
     assert taken.count("good") > 3 * taken.count("stuck") > 0
 
 

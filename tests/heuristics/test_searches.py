@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 
 import cpmodels as cm
+from bounds.project.proofs.branch_and_bound import Branching
+from bounds.project.proofs.cycles import refute_cycles
 from cpmodels.core import registry
 from cpmodels.project.compiled.compiler import compile_project
-from heuristics.project.branching import Branching
-from heuristics.project.cycles import refute_cycles
-from heuristics.project.decoding.decoder import Decoder
+from heuristics.project.genetic.evolution import first_schedule
 from heuristics.project.lns.neighbourhoods import Neighbourhoods
 from models_catalog.project import random_machine_shop, random_project
 from tests.project import strategies
@@ -130,7 +130,7 @@ def test_branch_and_bound_proves_the_optimum_that_cpsat_proves(seed):
     project.add_precedence("milestone", project.activities[-2])
     run = cm.Run(project, registry.family_of(project))
     run.offer({name: entry.start + 5 for name, entry in solve(project, "priority", 1).solution.items()})
-    Branching(Decoder(compile_project(project))).advance(run)
+    Branching(compile_project(project)).advance(run)
     assert run.objective == run.lower_bound == cm.solve(project, method="cpsat", workers=1).objective
 
 
@@ -143,6 +143,6 @@ def test_a_cycle_structure_that_cannot_fit_is_named(window, is_feasible):
     for one, other in itertools.combinations(casts, 2):
         project.add_precedence(one, other, -window, window, kind="start-start")
     run = cm.Run(project, registry.family_of(project))
-    refute_cycles(project, run)
+    refute_cycles(project, run, first_schedule)
     assert run.solved != is_feasible
     assert is_feasible or "'cast 0', 'cast 1', 'cast 2'" in run.best.reason

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from cpmodels.core.result import Number
 from cpmodels.core.values import plain
-from cpmodels.project.features import Features
+from cpmodels.project.features import CLASSICAL, GENERAL, Features
 from cpmodels.project.model.schedule import Schedule, Scheduled
 
 Ints: TypeAlias = NDArray[np.int64]
@@ -212,20 +212,13 @@ class Instance:
         costs = self.costs
         others = (costs.tardiness, costs.earliness, costs.completion, costs.tardy)
         has_others = costs.lateness or len(costs.piece_time) or any(term.any() for term in others)
-        return costs.makespan > 0 and not has_others and not self.has_soft_constraints
+        is_known = self.features <= GENERAL  # Any other feature may have a cost that these arrays lack.
+        return is_known and costs.makespan > 0 and not has_others and not self.has_soft_constraints
 
-    @cached_property
+    @property
     def is_classical(self) -> bool:
         """Whether it is the makespan under constant capacities and demands, releases and minimum lags."""
-        lags, runs, deadline = self.lags, self.runs, self.activities.deadline
-        return bool(
-            self.minimizes_makespan
-            and not (len(self.rows.lower) or len(self.setups.before) or len(self.exclusives.before))
-            and np.all((lags.from_end == 1) & (lags.to_end == 0) & (lags.value >= 0))
-            and np.all(deadline == deadline[:1])
-            and len(self.capacities.value) == len(self.resource_names)
-            and np.array_equal(runs.length, np.repeat(self.modes.duration, np.diff(runs.first)))
-        )
+        return self.features <= CLASSICAL and self.minimizes_makespan
 
     def by_activity(self, reduction: np.ufunc, by_mode: Ints) -> Ints:
         """Reduce an array by mode over the modes of each activity."""

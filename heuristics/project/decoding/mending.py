@@ -7,9 +7,9 @@ An activity that has been ejected `patience` times stays.
 from __future__ import annotations
 
 from cpmodels.core.jit import inner
+from cpmodels.core.tables import Table
 from cpmodels.project.compiled.instance import END, MODE
 from heuristics.project.decoding.placing import PLACED, holds
-from heuristics.project.decoding.tables import Table
 
 
 @inner

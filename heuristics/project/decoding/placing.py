@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from cpmodels.core.jit import inner
+from cpmodels.core.tables import Table
 from cpmodels.project.compiled.instance import NEVER
-from heuristics.project.decoding.tables import Table, Tables
+from heuristics.project.decoding.tables import Tables
 from heuristics.project.decoding.timeline import capacity_at, load_at
 
 UNSEEN, EJECTED, PLACED, MISFIT = 0, 1, 2, 3

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.project.network import peak_capacities, run_modes
+from bounds.project.paths import strong_components
 from cpmodels.core.jit import Bools, Ints, inner, int64, kernel
 from cpmodels.project.compiled.instance import MODE, NEVER, Instance, offsets
 from heuristics.project.decoding.candidates import Indices
@@ -42,17 +43,6 @@ def ordering_lags(instance: Instance) -> tuple[Bools, Ints]:
         ordering &= component[lags.tail] != component[lags.head]
         order = _topological_order(instance, ordering)
     return ordering, order
-
-
-def strong_components(size: int, tail: Ints, head: Ints) -> Ints:
-    """By node, the number of its strongly connected component."""
-    import networkx as nx  # Slow to import, and most projects have no cycle.
-
-    graph: nx.DiGraph[int] = nx.DiGraph(zip(tail.tolist(), head.tolist(), strict=True))
-    component = np.arange(size)
-    for members in nx.strongly_connected_components(graph):
-        component[list(members)] = min(members)
-    return component
 
 
 def _links(size: int, owner: Ints, other: Ints) -> tuple[Ints, Ints]:

@@ -1,24 +1,21 @@
 """The tables of the general decoder, for one direction of time.
 
-They are record arrays, so that a kernel reads `run.amount` and a call passes few arguments. Each table that
-has a `first_*` field ends with a spare record, so that the rows of record k end where those of k + 1 begin.
-The backward tables is the same problem with time negated: an activity's start there is minus its end.
+Each table that has a `first_*` field ends with a spare record, so that the rows of record k end where those
+of k + 1 begin. Going backward, time is negated: an activity's start there is minus its end.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from bounds.project.network import run_modes
 from cpmodels.core.jit import Ints
+from cpmodels.core.tables import Table, table
 from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.compiled.instance import MODE, Instance, Lags, offsets
-
-Table: TypeAlias = Any
-"""A NumPy record array of 64-bit integers."""
 
 _MOST_CYCLES = 10_000
 
@@ -45,14 +42,6 @@ class Tables(NamedTuple):
     queue: Ints
     backward: bool
     horizon: int
-
-
-def table(count: int, *blank: str, **columns: Any) -> Table:
-    """A table of `count` records. A shorter column is padded with 0, as the `blank` ones are."""
-    records = np.zeros(count, np.dtype([(name, np.int64) for name in (*columns, *blank)], align=True))
-    for name, values in columns.items():
-        records[name][: len(values)] = values
-    return records
 
 
 def new_tables(

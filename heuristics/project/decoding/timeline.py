@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from cpmodels.core.jit import inner
+from cpmodels.core.tables import Table
 from cpmodels.project.compiled.instance import NEVER
-from heuristics.project.decoding.tables import Table
 
 
 @inner

@@ -44,6 +44,13 @@ def genetic(project: Project, run: Run) -> None:
         Evolution(run).advance(search, run)
 
 
+def first_schedule(project: Project, run: Run) -> None:
+    """Decode the first rule, and search on only if that gives no schedule."""
+    search = new_search(project, run)
+    if search and run.solution is None:
+        Evolution(run).advance(search, run)
+
+
 class _Epoch:
     """One population, from sampling to convergence in `length` children, or by the end of the run."""
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Ints, inlined, inner, kernel
+from cpmodels.core.tables import Table
 from cpmodels.project.compiled.instance import NEVER
-from heuristics.project.decoding.tables import Table
 from heuristics.search.memory import TabuMemory, advance, forbid, is_tabu
 from heuristics.search.rng import Rng, uniform
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from cpmodels.core.run import Run
+from cpmodels.core.tables import table
 from cpmodels.project.compiled.instance import NEVER, offsets
 from heuristics.project.decoding.candidates import best_row
 from heuristics.project.decoding.decoder import Decoder
-from heuristics.project.decoding.tables import table
 from heuristics.project.genetic.breeding import admit
 from heuristics.project.job_shop.moves import ATTRIBUTES, Graph, search_shop
 from heuristics.project.lists.search import Search

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from bounds.project.network import run_modes
-from bounds.project.paths import longest_paths
+from bounds.project.paths import longest_paths, strong_components
 from cpmodels.core.jit import Floats, Ints, kernel
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.instance import NEVER, Arcs
 from heuristics.project.decoding.candidates import Candidates
 from heuristics.project.decoding.decoder import Decoder
-from heuristics.project.decoding.space import Space, meet_budgets, strong_components
+from heuristics.project.decoding.space import Space, meet_budgets
 from heuristics.search.rng import Rng
 
 

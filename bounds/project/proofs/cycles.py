@@ -7,26 +7,30 @@ and no deadlines, the project is feasible if they all are (Bartusch, Möhring an
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from bounds.project.paths import strong_components
 from cpmodels.core.cpsat import solve_built
 from cpmodels.core.errors import quote
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.cpsat.solving import cut_model
 from cpmodels.project.model.project import Project
-from heuristics.project.decoding.space import strong_components
-from heuristics.project.genetic.evolution import Evolution
-from heuristics.project.lists.search import new_search
+
+_KEPT = features.WINDOWS | features.HARD_LAGS | features.PROFILES | {features.MODES, features.PAUSES}
+SUPPORT = features.Support("the test of cycle structures", _KEPT, relaxes=features.GENERAL - _KEPT)
 
 _TRIES = 30
 _NAMES_SHOWN = 8
 
 
-def refute_cycles(project: Project, run: Run) -> None:
-    """Search each cycle structure on its own, and give CP-SAT those that get no schedule."""
+def refute_cycles(project: Project, run: Run, search: Callable[[Project, Run], None]) -> None:
+    """Try `search` on each cycle structure alone, and give CP-SAT those that get no schedule."""
     instance = compile_project(project)
+    SUPPORT.require(instance.features)
     component = strong_components(instance.size, instance.arcs.tail, instance.arcs.head)
     sizes = np.bincount(component)
     stuck = []
@@ -37,9 +41,7 @@ def refute_cycles(project: Project, run: Run) -> None:
             return
         part = _restricted(project, [instance.activity_names[k] for k in np.flatnonzero(component == label)])
         own = run.on(part, max_evaluations=_TRIES)
-        search = new_search(part, own)
-        if search and own.solution is None:
-            Evolution(own).advance(search, own)
+        search(part, own)
         if own.solution is None:
             stuck.append(part)
     for left, part in zip(range(len(stuck), 0, -1), stuck, strict=True):

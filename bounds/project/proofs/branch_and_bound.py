@@ -14,11 +14,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.project.network import run_modes
+from bounds.project.network import LagNetwork, run_modes
+from bounds.project.paths import strong_components
 from cpmodels.core.jit import Ints, inlined, int64, kernel
 from cpmodels.core.run import Run
-from heuristics.project.decoding.decoder import Decoder
-from heuristics.project.decoding.tables import Table, table
+from cpmodels.core.tables import Table, table
+from cpmodels.project import features
+from cpmodels.project.compiled.instance import Instance
+
+SUPPORT = features.Support(
+    "the branch and bound", features.CLASSICAL - {features.MODES, features.MINIMUM_LAGS}
+)
 
 _MOST_ACTIVITIES = 62
 _MOST_RESOURCES = 16
@@ -49,16 +55,16 @@ class _Tree(NamedTuple):
     status: Table
 
 
-def suits_branching(decoder: Decoder) -> bool:
+def suits_branching(instance: Instance) -> bool:
     """Whether the problem is small and classical, with one mode each and no lags."""
-    instance = decoder.instance
     return bool(
-        instance.is_classical
-        and decoder.ordering.all()
-        and len(instance.modes.duration) == instance.size <= _MOST_ACTIVITIES
+        SUPPORT.covers(instance.features)
+        and instance.minimizes_makespan
+        and instance.size <= _MOST_ACTIVITIES
         and len(instance.resource_names) <= _MOST_RESOURCES
-        and not instance.lags.value.any()
         and max(instance.horizon, instance.capacities.value.max(initial=0)) < _LONGEST
+        and len(np.unique(strong_components(instance.size, instance.lags.tail, instance.lags.head)))
+        == instance.size
     )
 
 
@@ -209,18 +215,17 @@ def branch(tree: _Tree, limit: int, nodes: int) -> bool:
 class Branching:
     """A search that can be paused. It needs an incumbent, and a problem that `suits_branching`."""
 
-    def __init__(self, decoder: Decoder) -> None:
-        self._instance = instance = decoder.instance
+    def __init__(self, instance: Instance) -> None:
+        self._instance, network = instance, LagNetwork(instance)
         size, runs, lags = instance.size, instance.runs, instance.lags
+        tails, earliest = network.tails[:size], network.earliest.time[:size]
         # Numbered by falling tail, so that of two equal starts the more urgent comes first.
-        self._rank = rank = np.argsort(np.argsort(-decoder.tail, kind="stable"))
+        self._rank = rank = np.argsort(np.argsort(-tails, kind="stable"))
         order = np.argsort(rank)
         demand, before = np.zeros((size, len(instance.resource_names)), np.int64), np.zeros(size, np.int64)
         demand[rank[run_modes(instance)], runs.resource] = runs.amount
         np.bitwise_or.at(before, rank[lags.head], 1 << rank[lags.tail])
-        duration, tail, release = (
-            column[order] for column in (instance.shortest, decoder.tail, decoder.earliest)
-        )
+        duration, tail, release = (column[order] for column in (instance.shortest, tails, earliest))
         self._tree = _Tree(
             activities=table(size, "end", before=before, duration=duration, tail=tail, release=release),
             demand=demand,

@@ -1,0 +1,1 @@
+"""Methods that prove optimality or infeasibility by search."""

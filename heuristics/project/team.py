@@ -1,0 +1,19 @@
+"""How `auto` sees the searches that suit one kind of project."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from heuristics.search.turns import Entry
+
+
+class Team(NamedTuple):
+    """Searches that can be paused. The function that makes a team has already tried for a first schedule."""
+
+    entries: Callable[[int], list[Entry]]
+    """The searches of one thread, by its stream. It is called once for each stream, on that thread."""
+    neighbourhoods: float
+    """The share of large neighbourhood search beside them, on all threads but the first; 0 for none."""
+    cpsat: float
+    """The share of one thread that CP-SAT keeps while the gap is wide, since a weak bound says little."""
