@@ -1,43 +1,86 @@
-"""The `auto` bound: the methods that suit the objective, the cheapest first.
+"""The `auto` bound: the methods that suit the project, the cheapest first.
 
-The makespan and the lateness are bounded by propagation. Sums of costs also get the closure bound if they are
-convex, and then prices on the capacities, within the windows that propagation leaves. Each stage ends when it
-stalls, so a long time limit is seldom used up.
+Each stage ends when it stalls, so a long time limit is seldom used up. A method that does not declare every
+feature of the project is passed over.
 """
 
 from __future__ import annotations
 
-from bounds.project.closure.bound import bound_by_closure
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from bounds.project import screen
+from bounds.project.closure import bound as closure
 from bounds.project.closure.problem import TimingBuilder
 from bounds.project.costs import has_start_costs
-from bounds.project.lagrangian.lags_kept import price_capacities
-from bounds.project.propagation.refutation import Refuter
-from bounds.project.screen import screened
+from bounds.project.lagrangian import lags_kept
+from bounds.project.network import LagNetwork
+from bounds.project.propagation import refutation
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.features import Support
 from cpmodels.project.model.project import Project
 
 _ITERATIONS = 500
 
 
+class _Stage(NamedTuple):
+    """`work` returns when it has stalled or its run is done. In that case it is called again."""
+
+    name: str
+    support: Support
+    work: Callable[[Run], object]
+
+
 def auto(project: Project, run: Run) -> None:
     """Raise the bound until every method has stalled, or the run is done."""
-    instance = compile_project(project)
-    network = screened(instance, run, fit=True)
-    if network is None or not network.size or run.done:
-        return
-    is_sum = has_start_costs(instance)
-    if is_sum or instance.lags.weight.any():
-        timings = TimingBuilder(instance, network.shortest, network.longest)
-        if timings.refusal() is None:
-            bound_by_closure(network, timings, run)
-    if run.done:
-        return
-    refuter = Refuter(network, run.part(run.method, 0.3) if is_sum else run)
-    refuter.count_work()
-    refuter.search(shave=False)
-    if is_sum:
-        price_capacities(network, run, _ITERATIONS, refuter.windows)
-        refuter.run = run
-    if not is_sum or instance.costs.makespan or instance.costs.lateness:
-        refuter.search(shave=True)
+    screen.screen(project, run)
+    Bounding(project).advance(run)
+
+
+class Bounding:
+    """The stages of the `auto` bound after the screen, in as many turns as the caller likes."""
+
+    def __init__(self, project: Project) -> None:
+        self._project, self._instance = project, compile_project(project)
+        self._stages: Iterator[_Stage] | None = None
+        self._stage: _Stage | None = None
+        self.is_finished = not (self._instance.size and screen.SUPPORT.covers(self._instance.features))
+        """Whether more time would gain nothing."""
+
+    def advance(self, run: Run) -> None:
+        """Go on from where the last turn ended, until the run is done. All turns must share one bound."""
+        while not (self.is_finished or run.done):
+            self._stages = self._stages or self._plan(run)
+            if self._stage and self._stage.support.covers(self._instance.features):
+                self._stage.work(part := run.part(self._stage.name))
+                if part.done:
+                    break
+            self._stage = next(self._stages, None)
+            self.is_finished = self._stage is None
+        self.is_finished |= run.solved
+
+    def _plan(self, run: Run) -> Iterator[_Stage]:
+        instance = self._instance
+        network = screen.screened(instance, run.part("earliest-start"), fit=True)
+        if network is None:
+            return
+        is_sum = has_start_costs(instance)
+        if is_sum or instance.lags.weight.any():
+            yield _Stage("closure", closure.SUPPORT, partial(_bound_by_closure, network))
+        refuter = refutation.Refuter(network, run)
+        yield _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=False))
+        if is_sum:
+            price = partial(
+                lags_kept.price_capacities, network, iterations=_ITERATIONS, windows=refuter.windows
+            )
+            yield _Stage("lagrangian-cut", lags_kept.SUPPORT, price)
+        if not is_sum or instance.costs.makespan or instance.costs.lateness:
+            yield _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=True))
+
+
+def _bound_by_closure(network: LagNetwork, run: Run) -> None:
+    timings = TimingBuilder(network.instance, network.shortest, network.longest)
+    if timings.refusal() is None:
+        closure.bound_by_closure(network, timings, run)

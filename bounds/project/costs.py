@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.project.network import LagNetwork, Windows, joined
+from bounds.project.network import LagNetwork, Windows, joined, least_consumption
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, offsets
@@ -114,7 +114,16 @@ def window_bound(
     if has_start_costs(instance):
         start_costs = StartCosts(instance, network.shortest, network.longest)
         bound += int(max(sums, sum(start_costs.least(windows.earliest_start, windows.latest_start).tolist())))
-    return bound
+    return bound + least_overspending(network)
+
+
+def least_overspending(network: LagNetwork) -> int:
+    """The scaled cost of the soft budgets if each activity consumes its least."""
+    budgets = network.instance.budgets
+    if not budgets.weight.any():
+        return 0
+    over = np.maximum(least_consumption(network.instance, network.usable).sum(axis=0) - budgets.limit, 0)
+    return int(budgets.weight @ over)
 
 
 def scaled_upper_bound(instance: Instance, run: Run) -> int | None:
@@ -124,6 +133,13 @@ def scaled_upper_bound(instance: Instance, run: Run) -> int | None:
         return None
     nearest = instance.scaled(upper)
     return nearest if instance.unscale(nearest) == upper else math.ceil(Fraction(upper) * instance.scale)
+
+
+def proved_makespan(instance: Instance, run: Run) -> int:
+    """The makespan that the run's bound stands for, where that is the objective; else 0."""
+    if not instance.minimizes_makespan or not math.isfinite(run.lower_bound):
+        return 0
+    return instance.scaled(run.lower_bound) // instance.costs.makespan
 
 
 def makespan_to_beat(instance: Instance, run: Run) -> int:

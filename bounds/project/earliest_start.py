@@ -14,11 +14,17 @@ section 4.1. It costs one pass over the lags, and over the steps of the capaciti
 from __future__ import annotations
 
 from bounds.project.screen import screened
+from bounds.project.support import TIMES, relaxation
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.project import Project
+
+SUPPORT = relaxation("the bound 'earliest-start'", TIMES - {features.MAXIMUM_LAGS, features.OVERLAPS})
 
 
 def earliest_start(project: Project, run: Run) -> None:
     """Report the least objective when activities share no capacity and maximum lags are dropped."""
-    screened(compile_project(project), run, fit=True, max_lags=False)
+    instance = compile_project(project)
+    SUPPORT.require(instance.features)
+    screened(instance, run, fit=True, max_lags=False)

@@ -25,9 +25,9 @@ from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.cpsat.solving import cpsat, cut_model
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
+from heuristics.project.closure import closure, is_exact
 from heuristics.project.genetic.evolution import first_schedule
 from heuristics.project.lns.neighbourhoods import Neighbourhoods
-from heuristics.project.retiming.closure import closure, is_exact
 from heuristics.project.team import Team
 from heuristics.search.portfolio import SHORTEST_TURN, Portfolio, Stage
 from heuristics.search.turns import Entry, Turns

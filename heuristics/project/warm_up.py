@@ -15,6 +15,7 @@ from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.objectives import Makespan, TotalEarliness
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
+from heuristics.project.closure import closure
 from heuristics.project.decoding.candidates import new_candidates
 from heuristics.project.decoding.dense import decode_dense
 from heuristics.project.decoding.general import decode_general
@@ -23,7 +24,6 @@ from heuristics.project.decoding.tables import new_tables
 from heuristics.project.genetic.breeding import admit, breed
 from heuristics.project.genetic.evolution import genetic
 from heuristics.project.job_shop.moves import search_shop
-from heuristics.project.retiming.closure import closure
 from heuristics.project.tabu.moves import make_neighbours, take_best_move
 from heuristics.project.tabu.search import tabu
 

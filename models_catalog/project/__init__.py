@@ -32,7 +32,7 @@ FAMILY = Family(
         "priority": Lazy("heuristics.project.priority.sampling:priority"),
         "genetic": Lazy("heuristics.project.genetic.evolution:genetic"),
         "tabu": Lazy("heuristics.project.tabu.search:tabu"),
-        "closure": Lazy("heuristics.project.retiming.closure:closure"),
+        "closure": Lazy("heuristics.project.closure:closure"),
     },
     bounds={
         "auto": Lazy("bounds.project.auto:auto"),

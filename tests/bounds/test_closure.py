@@ -10,7 +10,8 @@ from benchmarks.dual_flow import times_by_flow
 from bounds.project.closure.problem import TimingBuilder
 from bounds.project.closure.scaling import best_times, by_scaling
 from cpmodels.project.compiled.compiler import compile_project
-from heuristics.project.retiming.closure import is_exact, retime
+from heuristics.project.closure import is_exact
+from heuristics.project.retiming.timing import retime
 from tests.bounds.common import bound, fresh_run, on_one_resource, seeds
 from tests.project.brute_force import all_schedules, priced_schedules
 from tests.project.strategies import FEATURES, random_project
@@ -118,6 +119,15 @@ def test_scaling_and_the_dual_flow_reach_the_same_optimum():
 def test_iterations_grow_at_most_linearly_with_the_pieces():
     for pieces in (2, 8, 32):
         assert 0 < iterations(timing_of(convex_project(60, pieces))) <= 60 * pieces
+
+
+def test_each_component_is_delayed_by_an_amount_of_its_own():
+    """Forty unrelated activities have forty due dates. A common delay would stop at each of them."""
+    project = cm.Project()
+    for index in range(40):
+        project.add_activity(f"a{index}", 1, due=10 + 7 * index)
+    project.minimize(cm.TotalEarliness() + cm.TotalTardiness())
+    assert iterations(timing_of(project)) == 1
 
 
 def test_components_that_limit_each_other_move_together():

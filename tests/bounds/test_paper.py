@@ -13,6 +13,7 @@ from benchmarks.bounds import cheapest_by_lp, first_slots
 from bounds.project.lagrangian.all_priced import lagrangian
 from bounds.project.lagrangian.cut import Cut
 from bounds.project.lagrangian.lags_kept import lagrangian_cut
+from models_catalog.project import random_tau
 from tests.bounds.common import bound, fresh_run, on_one_resource, seeds
 from tests.project.brute_force import optimum
 from tests.project.strategies import random_project
@@ -80,10 +81,10 @@ def test_propagation_proves_the_infeasible_instances(tau):
             assert bound(project, "propagation") == math.inf, row["file"]
 
 
-def test_the_cut_agrees_with_the_linear_program(tau):
+def test_the_cut_agrees_with_the_linear_program():
     projects = [random_project(random.Random(seed), size=5) for seed in seeds(60, 500)]
     solved = 0
-    for seed, project in enumerate([*projects, tau[8][1], tau[15][1]]):
+    for seed, project in enumerate([*projects, *(random_tau(activities=10, seed=seed) for seed in range(3))]):
         slots = first_slots(project) if bound(project, "earliest-start") < math.inf else None
         if slots is not None and not slots.is_empty:
             cost = slots.cost + 9 * np.random.default_rng(seed).random(len(slots.cost))

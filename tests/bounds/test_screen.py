@@ -71,7 +71,74 @@ def test_a_budget_that_cannot_be_met_is_named():
 
 def test_shifts_that_are_all_too_short_are_named():
     project = on_one_resource(cm.Repeating([1, 1, 0]), (3, 1))
-    assert "no time at which activity 'a0'" in _reason(project, "earliest-start")
+    for method in (screen, "earliest-start"):
+        assert _reason(project, method) == (
+            "activity 'a0' takes 3 periods, which is longer than any shift of 'crew' (at most 2); "
+            "make it pausable, or split it"
+        )
+    assert "no time at which activity 'a0'" in _reason(
+        on_one_resource(cm.Repeating([2, 2, 1]), (3, 2)), "earliest-start"
+    )
+
+
+@pytest.mark.parametrize("pausable", [False, True])
+def test_resources_that_never_work_together_are_named(pausable):
+    project = cm.Project()
+    for name, pattern in {"hall": [1, 1, 1, 0], "days": [1, 0], "nights": [0, 1]}.items():
+        project.add_resource(name, cm.Repeating(pattern))
+    project.add_activity("grind", 2, {"hall": 1, "days": 1, "nights": 1}, pausable=pausable)
+    expected = "activity 'grind' needs 'days' and 'nights', which never work at the same time"
+    assert _reason(project) == cm.solve(project).reason == expected
+
+
+def test_the_verdict_on_shifts_agrees_with_a_walk_through_time():
+    for seed in range(200):
+        rng, project = random.Random(seed), cm.Project()
+        for name in "xy":
+            pattern = [1, *(int(rng.random() < 0.7) for _ in range(rng.randint(1, 6)))]
+            repeating = cm.Repeating(pattern, repeat_from=rng.randrange(len(pattern)))
+            project.add_resource(name, rng.choice([pattern, repeating, repeating]))
+        project.add_activity("a", duration := rng.randint(1, 6), {"x": 1, "y": 1})
+        works = [all(resource.capacity_at(time) for resource in project.resources) for time in range(120)]
+        fits = any(all(works[start : start + duration]) for start in range(100))
+        assert (bound(project, screen) < math.inf) == fits, seed
+
+
+def test_a_row_that_no_window_allows_is_named():
+    project = on_one_resource(9, (2, 1), (3, 1), deadline=20)
+    first, second = project.activities
+    project.add_precedence(first, second)
+    project.add_constraint(second.end + 2 * second.start <= 9)
+    project.add_constraint(second.start - 3 * first.end >= 11)
+    project.add_constraint(first.start <= -1, weight=1)
+    assert bound(project, screen) == 5
+    for comparison, size in ((second.end + 2 * second.start <= 8, "large"), (first.end >= 18, "small")):
+        broken = project.copy()
+        broken.add_constraint(comparison, name="rule")
+        assert _reason(broken).startswith(f"the constraint rule cannot hold: its sum is too {size}")
+
+
+def test_the_busiest_resource_bounds_the_makespan():
+    """The press gets 4 + 4 whatever the modes, after a head of 1 and before a tail of 2."""
+    project = cm.Project()
+    for name in ("press", "spare"):
+        project.add_resource(name, 1)
+    project.add_activity("head", 1)
+    project.add_activity("tail", 2)
+    project.add_activity("fixed", 4, {"press": 1})
+    project.add_activity("slow or fast", modes=[cm.Mode(5, {"press": 1}), cm.Mode(4, {"press": 1})])
+    project.add_activity("free", modes=[cm.Mode(3, {"press": 1}), cm.Mode(3, {"spare": 1})])
+    for name in ("fixed", "slow or fast"):
+        project.add_precedence("head", name)
+        project.add_precedence(name, "tail")
+    assert bound(project, screen) == 11
+
+
+def test_a_soft_budget_costs_at_least_its_least_overrun():
+    project = cm.Project()
+    project.add_resource("money", 1, renewable=False, weight=2)
+    project.add_activity("a", modes=[cm.Mode(1, {"money": 4}), cm.Mode(1, {"money": 6})])
+    assert bound(project, screen) == 1 + 2 * 3
 
 
 def test_a_cost_that_falls_is_bounded_at_the_deadline():

@@ -3,13 +3,18 @@
 import math
 import random
 
+import numpy as np
 import pytest
 
 import cpmodels as cm
 from benchmarks.common import known, spread
 from bounds.project.lagrangian import slots
 from bounds.project.propagation import refutation as propagation
+from bounds.project.screen import screen
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
+from heuristics.project.closure import closure, is_exact
+from heuristics.project.retiming.timing import retime
 from tests.bounds.common import METHODS, bound, fresh_run, on_one_resource, seeds
 from tests.project.brute_force import all_schedules, optimum
 from tests.project.strategies import FEATURES, MAKESPAN_FEATURES, TAU_FEATURES, random_project
@@ -90,3 +95,24 @@ def test_reduced_domains_keep_every_schedule(monkeypatch, periods):
 def test_no_bound_exceeds_a_published_optimum(name):
     for row in spread(known(name), 3):
         _assert_valid(row.path, cm.read(row.path), row.upper)
+
+
+@pytest.fixture
+def with_an_undeclared_feature(monkeypatch):
+    made_up = features.Feature("teleporting", (), lambda project: True)
+    monkeypatch.setattr(features, "FEATURES", [*features.FEATURES, made_up])
+    return on_one_resource(9, (3, 1), (4, 1))
+
+
+def test_an_undeclared_feature_is_refused_by_name_or_passed_over(with_an_undeclared_feature):
+    project, instance = with_an_undeclared_feature, compile_project(with_an_undeclared_feature)
+    for method in set(METHODS) - {"auto"}:
+        with pytest.raises(cm.UnsupportedError, match=f"'{method}' does not support teleporting"):
+            cm.lower_bound(project, method=method)
+    with pytest.raises(cm.UnsupportedError, match="teleporting"):
+        propagation.reduced_domains(instance, fresh_run(project), 9)
+    with pytest.raises(cm.UnsupportedError, match="'closure' does not support teleporting"):
+        closure(project, fresh_run(project))
+    assert bound(project, "auto") == bound(project, screen) == -math.inf
+    assert not is_exact(instance)
+    assert retime(instance, np.array([0, 0]), np.array([3, 4]), np.array([0, 1])) is None

@@ -13,22 +13,27 @@ Lags, hard or soft, releases and deadlines are kept. Modes and pauses are relaxe
 
 from __future__ import annotations
 
-import numpy as np
-
 from bounds.project.closure.problem import TimingBuilder
 from bounds.project.closure.scaling import best_times
-from bounds.project.network import LagNetwork, least_consumption
+from bounds.project.costs import least_overspending
+from bounds.project.network import LagNetwork
 from bounds.project.screen import screened
+from bounds.project.support import TIMES, relaxation
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.project import Project
+
+SUPPORT = relaxation("the bound 'closure'", TIMES | {features.SOFT_LAGS})
 
 
 def closure(project: Project, run: Run) -> None:
     """Report the optimum without resources. A cost that is not convex is refused."""
-    network = screened(compile_project(project), run)
+    instance = compile_project(project)
+    SUPPORT.require(instance.features)
+    network = screened(instance, run)
     if network is not None:
         bound_by_closure(network, convex_timings(network), run)
 
@@ -49,7 +54,5 @@ def bound_by_closure(network: LagNetwork, timings: TimingBuilder, run: Run) -> I
     time, is_optimal = best_times(timing, run)
     start = time[: instance.size]
     if is_optimal:
-        budgets = instance.budgets
-        over = np.maximum(least_consumption(instance, network.usable).sum(axis=0) - budgets.limit, 0)
-        run.raise_bound(instance.unscale(timings.objective(start) + int(budgets.weight @ over)))
+        run.raise_bound(instance.unscale(timings.objective(start) + least_overspending(network)))
     return start

@@ -24,18 +24,24 @@ import numpy as np
 from bounds.project.lagrangian.ascent import Lagrangian, Rows, ascend, capacity_rows
 from bounds.project.lagrangian.slots import Slots, relaxations, spread
 from bounds.project.screen import screened
+from bounds.project.support import TIMES, relaxation
 from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
 from cpmodels.core.values import integer
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.instance import NEVER
 from cpmodels.project.model.project import Project
+
+SUPPORT = relaxation("the bound 'lagrangian'", TIMES | features.PROFILES)
 
 
 def lagrangian(project: Project, run: Run, *, iterations: int = 300) -> None:
     """Make at most `iterations` subgradient steps."""
     iterations = integer(iterations, "iterations", minimum=1)
-    network = screened(compile_project(project), run, fit=True, max_lags=False)
+    instance = compile_project(project)
+    SUPPORT.require(instance.features)
+    network = screened(instance, run, fit=True, max_lags=False)
     for slots in relaxations(network, run) if network else ():
         if slots.is_empty:
             slots.report(math.inf, run)

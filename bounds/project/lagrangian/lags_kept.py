@@ -23,16 +23,22 @@ from bounds.project.lagrangian.cut import Cut
 from bounds.project.lagrangian.slots import relaxations
 from bounds.project.network import LagNetwork, Windows
 from bounds.project.screen import screened
+from bounds.project.support import TIMES, relaxation
 from cpmodels.core.run import Run
 from cpmodels.core.values import integer
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.project import Project
+
+SUPPORT = relaxation("the bound 'lagrangian-cut'", TIMES | features.PROFILES)
 
 
 def lagrangian_cut(project: Project, run: Run, *, iterations: int = 100) -> None:
     """Make at most `iterations` subgradient steps."""
     iterations = integer(iterations, "iterations", minimum=1)
-    network = screened(compile_project(project), run, fit=True)
+    instance = compile_project(project)
+    SUPPORT.require(instance.features)
+    network = screened(instance, run, fit=True)
     if network is not None:
         price_capacities(network, run, iterations)
 

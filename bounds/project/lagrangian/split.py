@@ -21,16 +21,24 @@ from itertools import count
 from bounds.project.lagrangian.slots import relaxations
 from bounds.project.lagrangian.splitter import Splitter
 from bounds.project.screen import screened
+from bounds.project.support import TIMES, relaxation
 from cpmodels.core.run import Run
 from cpmodels.core.values import integer
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.project import Project
+
+SUPPORT = relaxation(
+    "the bound 'split'", TIMES - {features.MAXIMUM_LAGS, features.OVERLAPS} | features.PROFILES
+)
 
 
 def split(project: Project, run: Run, *, depth: int = 1) -> None:
     """Split until the weakest branch lies `depth` splits down, or has no pair in conflict."""
     depth = integer(depth, "depth", minimum=1)
-    network = screened(compile_project(project), run, fit=True, max_lags=False)
+    instance = compile_project(project)
+    SUPPORT.require(instance.features)
+    network = screened(instance, run, fit=True, max_lags=False)
     for slots in relaxations(network, run) if network else ():
         splitter, serial = Splitter(slots, run), count()
         root = splitter.root()

@@ -25,10 +25,14 @@ from bounds.project.lagrangian.slots import Slots, relaxations
 from bounds.project.lagrangian.split import split
 from bounds.project.lagrangian.splitter import Branch, Splitter
 from bounds.project.screen import screened
+from bounds.project.support import TIMES, relaxation
 from cpmodels.core.run import Run
 from cpmodels.core.values import integer
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.project import Project
+
+SUPPORT = relaxation("the bound 'split-lagrangian'", TIMES | features.PROFILES)
 
 
 @dataclass(order=True)
@@ -44,8 +48,10 @@ class _Leaf:
 def split_lagrangian(project: Project, run: Run, *, iterations: int = 100, depth: int = 1) -> None:
     """Split to `depth`, with at most `iterations` subgradient steps in each branch."""
     iterations, depth = integer(iterations, "iterations", minimum=1), integer(depth, "depth", minimum=1)
+    instance = compile_project(project)
+    SUPPORT.require(instance.features)
     split(project, run, depth=depth)
-    network = screened(compile_project(project), run, fit=True)
+    network = screened(instance, run, fit=True)
     for slots in relaxations(network, run) if network else ():
         _search(slots, run, iterations, depth)
 

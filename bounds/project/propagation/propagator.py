@@ -50,6 +50,9 @@ class Propagator:
         self.state, self._probe = (
             State._make([*np.split(row, np.cumsum(sizes[:-1])), *shared]) for row in self._memory
         )
+        self._unshaved: list[int] = []
+        """The modes that the present round of shaving has yet to try, the next one last."""
+        self._before = np.empty(0, np.int64)
         is_steady = (grid.capacity == grid.capacity[:, :1]).all() and not grid.offset.any()
         self._pairs_help = not is_steady or (network.arcs.value[2 * network.size :] < 0).any()
 
@@ -62,6 +65,7 @@ class Propagator:
         state.late[:] //= self.unit
         state.low[:], state.high[:] = 0, np.where(self.network.usable, self.periods, -1)
         state.allowed[:] = True
+        self._unshaved = []
         if len(self._logic.limit):
             work_limits = self._loads.capacity[:, : state.late.max()].sum(axis=1)
             self._logic.limit[len(self._logic.limit) - len(work_limits) :] = work_limits
@@ -87,13 +91,19 @@ class Propagator:
         """After `propagate`: try each mode at the ends of its domain, and remove what the rules refute."""
         state = self.state
         while not run.done:
-            before = self._memory[0].copy()
-            for _, mode in self._modes_left(run):
+            if not self._unshaved:
+                self._before = np.append(state.low, state.high)
+                self._unshaved = [mode for _, mode in self._modes_left(run)][::-1]
+            while self._unshaved:
+                mode = self._unshaved[-1]
                 if not (self._shave_end(mode, True, run) and self._shave_end(mode, False, run)):
                     return False
+                if run.done:
+                    return True
+                self._unshaved.pop()
             if not self.propagate(run):
                 return False
-            if (before[: 2 * len(state.low)] == self._memory[0, : 2 * len(state.low)]).all():
+            if np.array_equal(self._before, np.append(state.low, state.high)):
                 break
         return True
 

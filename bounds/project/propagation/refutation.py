@@ -18,16 +18,24 @@ Long horizons get a coarser grid, and large projects get only windows and work. 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
-from bounds.project.costs import has_start_costs, least_lateness, makespan_to_beat, window_bound
+from bounds.project.costs import (
+    has_start_costs,
+    least_lateness,
+    makespan_to_beat,
+    proved_makespan,
+    window_bound,
+)
 from bounds.project.grid import choose_unit
 from bounds.project.network import LagNetwork, Windows
 from bounds.project.propagation.propagator import Propagator
 from bounds.project.screen import NO_SCHEDULE, screened
+from bounds.project.support import TIMES, relaxation
 from bounds.project.workload.energy import energy_bound
 from bounds.project.workload.loads import (
     Load,
@@ -41,10 +49,15 @@ from bounds.project.workload.mode_mix import mode_mix_bound
 from bounds.project.workload.queueing import queueing_bound
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.compiled.instance import NEVER, Instance
 from cpmodels.project.model.project import Project
+
+SUPPORT = relaxation(
+    "the bound 'propagation'", TIMES | features.PROFILES | {features.MODES, features.BUDGETS}
+)
 
 _MOST_ACTIVITIES = 600
 _MOST_MODES = 3000
@@ -55,9 +68,13 @@ _MOST_REDUNDANT = 6
 
 def propagation(project: Project, run: Run) -> None:
     """Raise the bound by refutation until the rules refute nothing more, or the run is done."""
-    network = screened(compile_project(project), run, fit=True)
+    instance = compile_project(project)
+    SUPPORT.require(instance.features)
+    network = screened(instance, run, fit=True)
     if network is not None and network.size and not run.done:
-        Refuter(network, run).refute()
+        refuter = Refuter(network, run)
+        for shave in (False, True):
+            refuter.advance(run, shave=shave)
 
 
 def reduced_domains(instance: Instance, run: Run, makespan_limit: int | None) -> list[Domain] | None:
@@ -65,6 +82,7 @@ def reduced_domains(instance: Instance, run: Run, makespan_limit: int | None) ->
 
     None means that there is no such schedule. The sooner the run is done, the wider the domains stay.
     """
+    SUPPORT.require(instance.features)
     limit = instance.horizon if makespan_limit is None else makespan_limit
     if not instance.size:
         return [] if limit >= 0 else None
@@ -85,24 +103,29 @@ class Reducer:
         self.network, self.run = network, run
         self.is_small = network.size <= _MOST_ACTIVITIES and len(network.usable) <= _MOST_MODES
         self.real = list(resource_loads(network))
+        self._unranked, self._ranked = self._redundant_loads(), list[tuple[int, Load]]()
         self._propagator: Propagator | None = None
+        self._unfinished: bytes | None = None
+        """The windows whose narrowing the end of a run cut short."""
 
     @cached_property
     def pairs(self) -> Pairs:
         """The relations of the pairs of a small project."""
         return relate_pairs(self.network)
 
-    @cached_property
+    @property
     def redundant(self) -> list[Load]:
-        """The redundant resources that bound the makespan best."""
-        network, loads = self.network, []
-        if self.is_small and not self.run.done:
-            loads += clique_loads(network, self.pairs)
+        """The redundant resources that bound the makespan best, of those that the runs had time for."""
+        network, tails = self.network, self.network.tails[self.network.size :]
+        while not self.run.done and (load := next(self._unranked, None)):
+            self._ranked.append((-energy_bound(network, load, tails), load))
+        return [load for _, load in sorted(self._ranked, key=itemgetter(0))[:_MOST_REDUNDANT]]
+
+    def _redundant_loads(self) -> Iterator[Load]:
+        if self.is_small:
+            yield from clique_loads(self.network, self.pairs)
         for load in self.real:
-            loads += [] if self.run.done else rounded_loads(network, load)
-        tails = network.tails[network.size :]
-        loads.sort(key=lambda load: 0 if self.run.done else -energy_bound(network, load, tails))
-        return loads[:_MOST_REDUNDANT]
+            yield from rounded_loads(self.network, load)
 
     @property
     def unit(self) -> int:
@@ -110,14 +133,21 @@ class Reducer:
         return self._propagator.unit if self._propagator else 1
 
     def narrow(self, windows: Windows, *, shave: bool) -> Windows | None:
-        """Narrower windows that keep the same schedules; None if there is no schedule."""
+        """Narrower windows that keep the same schedules; None if there is no schedule.
+
+        After a call that the run cut short, one with the same windows goes on from there.
+        """
         extent = int(windows.latest_end.max())
         if not self.is_small or extent == NEVER or self.run.done:
             return windows
         propagator = self._propagator_for(extent)
-        propagator.restart(windows)
+        given = np.concatenate(windows).tobytes()
+        if given != self._unfinished:
+            propagator.restart(windows)
+        self._unfinished = None
         if not propagator.propagate(self.run) or (shave and not propagator.shave(self.run)):
             return None
+        self._unfinished = given if self.run.done else None
         state, unit = propagator.state, propagator.unit
         early = np.maximum(state.early * unit, np.concatenate(windows[:2]))
         late = np.minimum(state.late * unit + unit - 1, np.concatenate(windows[2:]))
@@ -157,33 +187,34 @@ class Refuter(Reducer):
         self.windows = network.windows() or Windows(starts, ends, network.deadline, network.deadline)
         self.makespan, self.lateness = int(ends.max()), least_lateness(instance, ends)
         self._sums: float = -math.inf
-        if instance.minimizes_makespan:
-            self.makespan = max(self.makespan, instance.scaled(run.lower_bound) // instance.costs.makespan)
+        self._counted, self._has_counted = 0, False
 
-    def refute(self) -> None:
-        """Use the cheap arguments first."""
-        self.count_work()
-        self.search(shave=False)
-        self.search(shave=True)
+    def advance(self, run: Run, *, shave: bool) -> None:
+        """Count the work and then search, from where an earlier run ended."""
+        self.run = run
+        if not self._has_counted:
+            self.count_work()
+            self._has_counted = not run.done
+        self.search(shave=shave)
 
     def count_work(self) -> None:
         """Apply the bounds that need no trial."""
-        self._count_work(self.real)
-        if not self.run.done:
-            self._count_work(self.redundant)
+        while self._counted < len(self.real) and not self.run.done:
+            self._count_work(self.real[self._counted])
+            self._counted += 1
+        for load in self.redundant:
+            if not self.run.done:
+                self._count_work(load)
         if not self.run.done and len(self.network.usable) > self.network.size:
             self._report(makespan=mode_mix_bound(self.network, [*self.real, *self.redundant], self.run))
 
-    def _count_work(self, loads: list[Load]) -> None:
-        network, tails = self.network, self.network.tails[self.network.size :]
-        for load in loads:
-            if self.run.done:
-                break
-            if self._instance.costs.lateness:
-                self._report(lateness=energy_bound(network, load, self._lateness_tails))
-            if has_start_costs(self._instance) and not len(self._instance.costs.piece_time):
-                self._sums = max(self._sums, queueing_bound(network, load))
-            self._report(makespan=energy_bound(network, load, tails))
+    def _count_work(self, load: Load) -> None:
+        network = self.network
+        if self._instance.costs.lateness:
+            self._report(lateness=energy_bound(network, load, self._lateness_tails))
+        if has_start_costs(self._instance) and not len(self._instance.costs.piece_time):
+            self._sums = max(self._sums, queueing_bound(network, load))
+        self._report(makespan=energy_bound(network, load, network.tails[network.size :]))
 
     @cached_property
     def _lateness_tails(self) -> Ints:
@@ -193,6 +224,7 @@ class Refuter(Reducer):
         """Refute trial values of the makespan and the lateness, and then narrow the windows of the costs."""
         instance, deadline, due = self._instance, self.network.deadline, self._instance.costs.due
         if instance.costs.makespan:
+            self.makespan = max(self.makespan, proved_makespan(instance, self.run))
             self._gallop(
                 self.makespan,
                 min(instance.horizon, makespan_to_beat(instance, self.run)),

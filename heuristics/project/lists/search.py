@@ -18,7 +18,7 @@ from cpmodels.project.model.schedule import Schedule
 from heuristics.project.decoding.candidates import Candidates, best_row
 from heuristics.project.decoding.decoder import Decoder
 from heuristics.project.lists.rules import Sampler
-from heuristics.project.retiming.closure import retime
+from heuristics.project.retiming.timing import retime
 from heuristics.search.rng import new_rng
 
 _BATCH_CELLS = 40_000

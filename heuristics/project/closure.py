@@ -16,19 +16,34 @@ import numpy as np
 
 from bounds.project.closure.bound import bound_by_closure, convex_timings
 from bounds.project.closure.problem import TimingBuilder
-from bounds.project.closure.scaling import best_times
 from bounds.project.network import LagNetwork
-from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
-from heuristics.project.retiming.order import order_arcs
+from heuristics.project.priority.sampling import priority
+from heuristics.project.retiming.timing import retime
+
+SUPPORT = features.Support("the method 'closure'", features.GENERAL)
+EXACT = features.Support(
+    "the proof by closures",
+    features.WINDOWS.union(features.HARD_LAGS, features.TIME_COSTS, features.PROFILES)
+    | {
+        features.SOFT_LAGS,
+        features.SOFT_CAPACITIES,
+        features.BUDGETS,
+        features.SOFT_BUDGETS,
+        features.EXCLUSIVE_PRECEDENCES,
+    },
+)
+"""Of these, the resources count only if none can run short."""
 
 
 def closure(project: Project, run: Run) -> None:
     """Solve a project without resources, or else retime the incumbent, or the schedule of `priority`."""
     instance = compile_project(project)
+    SUPPORT.require(instance.features)
     network = LagNetwork(instance)
     timings = convex_timings(network)
     if _has_only_lags(instance):
@@ -37,10 +52,6 @@ def closure(project: Project, run: Run) -> None:
             run.offer(instance.schedule(start, start + instance.shortest, np.arange(instance.size)))
         return
     if run.solution is None or run.solution.makespan > instance.horizon:
-        from heuristics.project.priority.sampling import (
-            priority,  # It retimes its schedules with this module.
-        )
-
         priority(project, run.part(run.method, 0.5))
     while run.solution is not None and not run.done:
         start, end, mode = instance.arrays(run.solution)
@@ -61,34 +72,12 @@ def is_exact(instance: Instance) -> bool:
 
 
 def _has_only_lags(instance: Instance) -> bool:
-    """Whether there is no choice of modes, no linear constraint, and no resource that could run short."""
+    """Whether closures handle every feature, and no resource could run short."""
     runs, capacities = instance.runs, instance.capacities
-    if len(instance.modes.activity) > instance.size or len(instance.rows.weight):
+    if not EXACT.covers(instance.features):
         return False
     if not len(runs.resource):
         return True
     demand = np.bincount(runs.resource, runs.amount, len(capacities.weight))
     is_ample = (demand <= np.minimum.reduceat(capacities.value, capacities.first[:-1])).all()
     return bool(is_ample) and not demand[instance.exclusives.resource].any()
-
-
-def retime(instance: Instance, start: Ints, end: Ints, mode: Ints, run: Run | None = None) -> Ints | None:
-    """The best starts for the modes and the order of a valid schedule; each activity keeps its span.
-
-    None if a cost is not convex, if an activity pauses, if calendars would have to be followed beyond the
-    horizon, or if the run ends first.
-    """
-    span, last_end = end - start, int(end.max(initial=0))
-    is_too_far = last_end > instance.horizon and instance.capacities.period.any()
-    if is_too_far or (span != instance.modes.duration[mode]).any():
-        return None
-    timings = TimingBuilder(instance, span, span)
-    if timings.refusal():
-        return None
-    # Capacities that keep changing are followed until well after the last cost stops falling.
-    until = max(last_end, min(instance.horizon, 2 * last_end + timings.costs.last_fall), 1)
-    timing = timings.timing(order_arcs(instance, start, end, mode, until))
-    if timing is None:
-        return None
-    time, is_optimal = best_times(timing, run)
-    return time[: instance.size] if is_optimal else None
