@@ -158,6 +158,7 @@ def test_edge_cases(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_time_still_gives_the_critical_path(method):
+    """The screen, with which `auto` begins, also has the load of the machine."""
     project = on_one_resource(1, (3, 1), (4, 1), (2, 1))
     project.add_precedence("a0", "a1")
-    assert cm.lower_bound(project, method=method, time_limit=0).value == 7
+    assert cm.lower_bound(project, method=method, time_limit=0).value == (9 if method == "auto" else 7)
