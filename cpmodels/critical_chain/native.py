@@ -36,4 +36,7 @@ def dump(problem: CriticalChain) -> dict[str, Any]:
         k: dump_number(v) if isinstance(v, Fraction) else v for k, v in settings.items() if v is not None
     }
     body["outputs"] = {name: list(ends) for name, ends in problem.outputs.items()}
-    return {**body, "project": native.dump(project)}
+    stated = native.dump(project)
+    if "version" in stated:
+        body["version"] = stated.pop("version")
+    return {**body, "project": stated}

@@ -64,8 +64,8 @@ def _of_precedences(project: Project) -> Iterator[str]:
 def _of_project(project: Project) -> Iterator[str]:
     for exclusive in project.exclusive_precedences:
         yield f"an exclusive precedence ({quote(exclusive.before)} -> {quote(exclusive.after)})"
-    for setup in project.setups:
-        yield f"a setup time (resource {quote(setup.resource)})"
+    for machine in sorted(project._with_setups):
+        yield f"a setup time (resource {quote(machine)})"
     for constraint in project.constraints:
         yield f"a linear constraint ({quote(str(constraint))})"
     if project.objective != Makespan():

@@ -9,13 +9,13 @@ from cpmodels.core.errors import quote, unknown
 from cpmodels.core.family import Problem
 from cpmodels.files.document import Node
 
-VERSION = 1
+VERSIONS = (1, 2)
 _PREFIX = "cpmodels."
 
 
 def envelope(kind: str, body: dict[str, Any]) -> dict[str, Any]:
-    """A document of the present version."""
-    return {"format": _PREFIX + kind, "version": VERSION, **body}
+    """A document of the first version, which every release reads, unless the body states a later one."""
+    return {"format": _PREFIX + kind, "version": VERSIONS[0], **body}
 
 
 def open_envelope(document: Node, kinds: list[str]) -> tuple[str, Node]:
@@ -28,8 +28,10 @@ def open_envelope(document: Node, kinds: list[str]) -> tuple[str, Node]:
     known = [_PREFIX + kind for kind in kinds]
     if name.value not in known:
         raise name.error(unknown("format", name.value, known))
-    if version.value is True or version.value != VERSION:
-        raise version.error(f"this release of cpmodels reads version {VERSION}, not {quote(version.value)}")
+    if version.value is True or version.value not in VERSIONS:
+        raise version.error(
+            f"this release of cpmodels reads versions 1 to {VERSIONS[-1]}, not {quote(version.value)}"
+        )
     body = {key: value for key, value in document.value.items() if key not in ("format", "version")}
     return name.value.removeprefix(_PREFIX), Node(body, document.path)
 

@@ -163,9 +163,11 @@ SOFT_BUDGETS = _feature(
 
 SETUPS = _feature(
     "setups",
-    "Project._setups Project._with_setups Setup.resource Setup.before Setup.after Setup.duration",
-    lambda project: any(setup.duration for setup in project.setups),
+    "Project._setups Project._with_setups Setup.resource Setup.before Setup.after Setup.duration "
+    "Project._product_setups Activity.product ProductSetups.resource ProductSetups.times ProductSetups.first",
+    lambda project: any(project.product_setups) or any(pair.duration for pair in project._setups.values()),
 )
+"""By pair and by product, and the first setups of machines."""
 EXCLUSIVE_PRECEDENCES = _feature(
     "exclusive precedences",
     "Project._exclusives ExclusivePrecedence.before ExclusivePrecedence.after ExclusivePrecedence.resource",

@@ -96,8 +96,7 @@ def _with_past_fixed(project: Project, started: Mapping[str, Scheduled], now: in
     for lag in project.precedences:
         if (lag.before, lag.after) in pairs and not lag.weight:
             fixed.remove_precedence(lag)
-    machines = {setup.resource for setup in project.setups}
-    for name in {found.names[0] for found in broken if found.kind == "capacity"} - machines:
+    for name in {found.names[0] for found in broken if found.kind == "capacity"} - project._with_setups:
         fixed.update_resource(
             name, capacity=_ample_before(project, project.resource(name), now), calendar=None
         )

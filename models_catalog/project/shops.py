@@ -36,7 +36,7 @@ def random_machine_shop(
     operations = round(jobs * rational(route_length, "route_length", minimum=1))
     if route_length > machines:
         raise InputError(f"route_length must be at most the {machines} machines, not {route_length}")
-    refuse_above_limit(operations + operations**2 // machines, "operations and setups")
+    refuse_above_limit(operations + machines * _MOST_PRODUCTS**2, "operations and setups")
     rng = random.Random(integer(seed, "seed", minimum=0))
     shop = Shop(f"machine-shop-{jobs}x{machines}-{seed}")
     products = [f"product {k}" for k in range(_MOST_PRODUCTS)]

@@ -103,8 +103,7 @@ def _draw(project: Project, horizon: int, min_lags: float, max_lags: float, rng:
     """The records of a copy are replaced in place, so that all else in the project carries over."""
     drawn = project.copy()
     drawn.horizon = horizon
-    machines = {setup.resource for setup in project.setups}
-    varying = {r.name for r in project.resources if r.renewable and r.name not in machines}
+    varying = {r.name for r in project.resources if r.renewable and r.name not in project._with_setups}
     for resource in project.resources:
         if resource.name in varying:
             drawn._resources[resource.name] = replace(resource, capacity=_capacity(resource, horizon, rng))

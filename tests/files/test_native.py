@@ -84,7 +84,7 @@ def test_damaged_files(name):
         (lambda d: d["precedences"][0].update(after="cot"), r"precedences\[0\]: .*did you mean 'coat'"),
         (lambda d: d["constraints"][0].pop("upper"), r"constraints\[0\]: .*needs a lower limit"),
         (lambda d: d["resources"][4]["capacity"].pop("period"), r"resources\[4\].capacity: .*needs a period"),
-        (lambda d: d.update(version=2), "version: this release of cpmodels reads version 1, not 2"),
+        (lambda d: d.update(version=3), "version: this release of cpmodels reads versions 1 to 2, not 3"),
     ],
 )
 def test_mistakes_in_a_project_are_located(tmp_path, change, message):

@@ -48,7 +48,7 @@ class _Search:
         self.weights = Counter(
             {name: _whole(w) for name, w in (objective or project.objective).weights.items()}
         )
-        self.activities = project.activities
+        self.activities, self.setups = project.activities, project.setups
         self.resources = {resource.name: resource for resource in project.resources}
         self.capacity = {
             (resource.name, time): resource.capacity_at(time)
@@ -173,7 +173,11 @@ class _Search:
             cut_in = any(before.end <= other.start < after.start for other in users)
             if after.start < before.end or (cut_in and rule.resource in before.resources & after.resources):
                 return False
-        for setup in self.project.setups:
+        for table in self.project.product_setups:
+            users = [(own.start, name) for name, own in chosen.items() if table.resource in own.resources]
+            if users and min(users)[0] < table.first.get(self.project.activity(min(users)[1]).product, 0):
+                return False
+        for setup in self.setups:
             order = sorted(
                 (own.start, name) for name, own in chosen.items() if setup.resource in own.resources
             )

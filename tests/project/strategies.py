@@ -1,7 +1,7 @@
 """Tiny random projects that mix any of the features, small enough for `brute_force`."""
 
 from fractions import Fraction
-from itertools import permutations
+from itertools import permutations, product
 
 from hypothesis import strategies as st
 
@@ -65,6 +65,7 @@ class _Maker:
         self.span = 2 * size + rng.randint(2, 4)
         self.project = cm.Project("random", self.span if horizon else None)
         self.machine = None
+        self.by_product = self.sometimes("setups")
         self.add_resources()
         self.activities = [self.add_activity(f"a{k}") for k in range(size)]
         if size > 1:
@@ -146,6 +147,8 @@ class _Maker:
                 options["due"] = rng.randint(0, self.span)
         if "start-costs" in self.features and rng.randint(0, 3):
             options["start_cost"] = self.start_cost()
+        if self.by_product:
+            options["product"] = rng.choice(["red", "red", "blue", "blue", "green", None])
         modes = [self.mode() for _ in range(rng.choice([2, 2, 3]) if self.sometimes("modes") else 1)]
         return self.project.add_activity(name, modes=modes, pausable=self.sometimes("pauses"), **options)
 
@@ -169,8 +172,15 @@ class _Maker:
         if self.sometimes("exclusives"):
             self.project.add_exclusive_precedence(*self.pair(), self.rng.choice(list(self.tops)))
         for before, after in permutations(self.activities, 2):
-            if self.sometimes("setups"):
-                self.project.add_setup(self.machine, before, after, self.rng.choice([0, 1, 1, 2, 4]))
+            if self.sometimes("setups", 8 if self.by_product else 2):
+                self.project.add_setup(self.machine, before, after, self.setup())
+        if self.by_product:
+            times = {pair: self.setup() for pair in product(["red", "blue"], ["red", "blue", "green"])}
+            first = {name: self.setup() for name in ("red", "green") if self.rng.randint(0, 1)}
+            self.project.set_setups(self.machine, self.rng.choice([times, times, 1]), first=first)
+
+    def setup(self):
+        return self.rng.choice([0, 1, 1, 2, 4])
 
     def add_constraint(self):
         """A row near a random schedule, so that it often binds and seldom rules out everything."""

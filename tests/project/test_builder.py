@@ -92,9 +92,10 @@ def test_overloads_by_events_are_exact(project):
 
 
 @FEWER
+@pytest.mark.parametrize("users_per_kind", [0, 9], ids=["by kind", "by pair"])
 @given(projects({"setups", "modes", "pauses", "zero-durations"}, size=3))
-def test_setups_by_pairs_are_exact(project):
-    with patch.object(setups, "_SMALL_CIRCUIT", 0):
+def test_setups_without_a_circuit_are_exact(users_per_kind, project):
+    with patch.multiple(setups, _SMALL_CIRCUIT=0, _USERS_PER_KIND=users_per_kind):
         assert_model_is_exact(project)
 
 

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
 from operator import attrgetter
 
 from cpmodels.core.errors import quote
@@ -119,19 +117,24 @@ def exclusive_precedences(project: Project, placed: dict[str, Placed]) -> Iterat
 
 
 def setups(project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
-    """Each pair of neighbours on a machine with too little time between them."""
-    times: defaultdict[str, dict[tuple[str, str], int]] = defaultdict(dict)
-    for setup in project.setups:
-        times[setup.resource][setup.before, setup.after] = setup.duration
-    for machine, needed in times.items():
-        for before, after in pairwise(_in_order_on(machine, placed)):
-            pair, gap = (before.activity.name, after.activity.name), after.start - before.end
-            if needed.get(pair) and gap < needed[pair]:
-                message = (
-                    f"the setup of {quote(machine)} from {quote(pair[0])} to {quote(pair[1])} "
-                    f"takes {needed[pair]}, but it has {gap}"
-                )
-                yield Violation("setup", message, (machine, *pair), needed[pair] - gap)
+    """Each activity that starts too soon after its neighbour on a machine, or as the first on it."""
+    users: dict[str, list[Placed]] = {r.name: [] for r in project.resources if r.name in project._with_setups}
+    for own in placed.values() if users else ():
+        for machine in own.mode.demands:
+            if machine in users and own.uses(machine):
+                users[machine].append(own)
+    for machine, unsorted in users.items():
+        before, free_from = None, 0
+        for own in sorted(unsorted, key=_START):
+            after, gap = own.activity.name, own.start - free_from
+            needed = project.setup_time(machine, before, after)
+            if needed and gap < needed:
+                which = f"first setup of {quote(machine)} for"
+                if before is not None:
+                    which = f"setup of {quote(machine)} from {quote(before)} to"
+                message = f"the {which} {quote(after)} takes {needed}, but it has {gap}"
+                yield Violation("setup", message, (machine, *filter(None, [before]), after), needed - gap)
+            before, free_from = after, own.end
 
 
 def _in_order_on(resource: str, placed: dict[str, Placed]) -> list[Placed]:

@@ -16,6 +16,7 @@ from cpmodels.core.errors import InputError
 from cpmodels.project.compiled import instance as arrays
 from cpmodels.project.compiled.horizon import Breaks, derive_horizon, refuse_overflow, refuse_unbounded_costs
 from cpmodels.project.compiled.instance import END, MODE, NEVER, START, Instance, Ints, frozen, offsets
+from cpmodels.project.compiled.setups import compile_setups
 from cpmodels.project.features import features_of
 from cpmodels.project.model.objectives import Objective
 from cpmodels.project.model.profiles import Repeating
@@ -82,6 +83,8 @@ class _Compiler:
 
     def instance(self) -> Instance:
         activities, modes = self._activities_and_modes()
+        runs = self._runs()
+        run_activities = np.repeat(modes.activity, np.diff(runs.first))
         instance = Instance(
             features=self.features,
             activity_names=tuple(self.activity_index),
@@ -89,12 +92,12 @@ class _Compiler:
             budget_names=tuple(budget.name for budget in self.budgets),
             activities=activities,
             modes=modes,
-            runs=self._runs(),
+            runs=runs,
             capacities=self._capacities(),
             budgets=self._budgets(),
             lags=self._lags(),
             exclusives=self._exclusives(),
-            setups=self._setups(),
+            setups=compile_setups(self.project, tuple(self.resource_index), runs.resource, run_activities),
             rows=self._rows(),
             costs=self._costs(),
             scale=self.scale,
@@ -209,15 +212,6 @@ class _Compiler:
             for exclusive in self.project.exclusive_precedences
         ]
         return arrays.Exclusives(*_columns(rows, 3))
-
-    def _setups(self) -> arrays.Setups:
-        index = self.activity_index
-        rows = sorted(
-            (self.resource_index[setup.resource], index[setup.before], index[setup.after], setup.duration)
-            for setup in self.project.setups
-            if setup.duration
-        )
-        return arrays.Setups(*_columns(rows, 4))
 
     def _rows(self) -> arrays.Rows:
         terms, limits = [], []

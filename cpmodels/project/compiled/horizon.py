@@ -110,9 +110,11 @@ def _safe_horizon(instance: Instance) -> tuple[int, bool]:
     period = lcm(*(int(period) for period in instance.capacities.period if period))
     reach = np.zeros(instance.size, np.int64)
     np.maximum.at(reach, lags.tail, lags.value)
-    np.maximum.at(reach, instance.setups.before, instance.setups.duration)
-    reaches: list[int] = reach.tolist()
     settled, slack = _settled_time(instance), 0
+    for machine in np.flatnonzero(instance.setups.kinds).tolist():
+        longest, kind = instance.setups.matrix(machine).max(axis=1), instance.setup_kinds(machine)
+        reach, settled = np.maximum(reach, longest[kind] * (kind >= 0)), max(settled, int(longest[-1]))
+    reaches: list[int] = reach.tolist()
     skewed: list[int] = []
     for row in range(len(rows.lower)):
         own = slice(rows.first[row], rows.first[row + 1])

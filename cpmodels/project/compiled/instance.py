@@ -110,12 +110,23 @@ class Exclusives(NamedTuple):
 
 
 class Setups(NamedTuple):
-    """The positive setup times, in order of resource, then `before`, then `after`."""
+    """The setups of each machine, between kinds of activity.
 
-    resource: Ints
-    before: Ints
-    after: Ints
-    duration: Ints
+    From kind `b` to kind `a` on resource `r` it takes `time[first[r] + b * kinds[r] + a]`. The row
+    `b == kinds[r]` holds the first setups: the machine's first activity starts no earlier than that time.
+    """
+
+    kinds: Ints
+    """By renewable resource, the number of kinds; 0 if it has no setups."""
+    kind: Ints
+    """By run, the kind of its activity on its resource; 0 where there are no setups."""
+    first: Ints
+    time: Ints
+
+    def matrix(self, resource: int) -> Ints:
+        """The times of one machine, by the kind before and the kind after, with the first setups last."""
+        count = self.kinds[resource]
+        return self.time[self.first[resource] : self.first[resource + 1]].reshape(count + 1, count)
 
 
 class Rows(NamedTuple):
@@ -199,6 +210,17 @@ class Instance:
         hard = lags.weight == 0
         value = lags.value + lags.from_end * self.shortest[lags.tail] - lags.to_end * self.longest[lags.head]
         return Arcs(frozen(lags.tail[hard]), frozen(lags.head[hard]), frozen(value[hard]))
+
+    @cached_property
+    def run_activities(self) -> Ints:
+        """By run, its activity."""
+        return frozen(np.repeat(self.modes.activity, np.diff(self.runs.first)))
+
+    def setup_kinds(self, resource: int) -> Ints:
+        """By activity, its kind on a machine with setups, or -1 if no mode of it uses the machine."""
+        kinds, own = np.full(self.size, -1), self.runs.resource == resource
+        kinds[self.run_activities[own]] = self.setups.kind[own]
+        return kinds
 
     @cached_property
     def has_soft_constraints(self) -> bool:

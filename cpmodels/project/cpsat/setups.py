@@ -1,69 +1,121 @@
-"""Setup times between the neighbours on a machine."""
+"""Setup times between the neighbours on a machine.
+
+A circuit states them in general. Where no detour through a third activity is shorter than a setup, they
+hold between any two activities, neighbours or not, and that allows smaller models.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from itertools import pairwise
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from cpmodels.core.errors import UnsupportedError, quote
+from cpmodels.project.compiled.instance import Ints
 from cpmodels.project.cpsat.definitions import Valuation, weighted_sum
 from cpmodels.project.cpsat.variables import Variables
 
-_Times: TypeAlias = dict[tuple[int, int], int]
-
 _SMALL_CIRCUIT = 40
 _LARGEST_CIRCUIT = 1000
+_USERS_PER_KIND = 4
 _DEPOT = -1
 
 
+class _Machine(NamedTuple):
+    users: dict[int, cp_model.IntVar]
+    """By activity, whether it uses the machine."""
+    kind: dict[int, int]
+    times: Ints
+    """By the kind before and the kind after. The first setups are the last row, that of `_DEPOT`."""
+    shortest: dict[int, int]
+    """By activity, the least time that it takes on this machine."""
+    modes: dict[int, list[int]]
+
+
 def keep_setups(variables: Variables) -> None:
-    """A circuit on each machine; or, on a large one where that means the same, an order for each pair."""
-    by_machine: defaultdict[int, _Times] = defaultdict(dict)
-    for machine, before, after, duration in np.column_stack(variables.instance.setups).tolist():
-        if before in variables.users(machine) and after in variables.users(machine):
-            by_machine[machine][before, after] = duration
-    for machine, times in by_machine.items():
-        users = variables.users(machine)
-        if len(users) > _SMALL_CIRCUIT and _no_shortcuts(variables, list(users), times):
-            _separate_pairs(variables, users, times)
+    """A circuit on each machine; or, on a large one where that means the same, a model by kind or by pair."""
+    instance = variables.instance
+    for resource in np.flatnonzero(instance.setups.kinds).tolist():
+        users, modes = variables.users(resource), variables.modes_on[resource]
+        kind = dict(zip(users, instance.setup_kinds(resource)[list(users)].tolist(), strict=True))
+        shortest = {user: min(variables.durations[mode] for mode in modes[user]) for user in users}
+        machine = _Machine(users, kind, instance.setups.matrix(resource), shortest, modes)
+        if len(users) > _SMALL_CIRCUIT and _no_shortcuts(machine):
+            _wait_for_first_setups(variables, machine)
+            has_few_kinds = _USERS_PER_KIND * instance.setups.kinds[resource] <= len(users)
+            (_separate_kinds if has_few_kinds else _separate_pairs)(variables, machine)
         elif len(users) <= _LARGEST_CIRCUIT:
-            _follow_circuit(variables, users, times)
+            _follow_circuit(variables, machine)
         else:
             raise UnsupportedError(
-                f"CP-SAT cannot take the setups of {quote(variables.instance.resource_names[machine])}: more "
+                f"CP-SAT cannot take the setups of {quote(instance.resource_names[resource])}: more "
                 f"than {_LARGEST_CIRCUIT} activities use it, and some setups are longer than a detour"
             )
 
 
-def _no_shortcuts(variables: Variables, users: list[int], times: _Times) -> bool:
-    """Whether no activity between two others makes their setup any shorter."""
-    position = {activity: k for k, activity in enumerate(users)}
-    matrix = np.zeros((len(users), len(users)), np.int64)
-    for (before, after), duration in times.items():
-        matrix[position[before], position[after]] = duration
-    shortest = variables.instance.shortest[users]
-    for row in matrix:
-        costly = np.flatnonzero(row)
-        if ((row + shortest)[:, None] + matrix[:, costly] < row[costly]).any():
+def _no_shortcuts(machine: _Machine) -> bool:
+    """Whether no activity between two others, or before the first, makes their setup any shorter."""
+    times = machine.times
+    shortest = np.full(times.shape[1], max(machine.shortest.values()))
+    np.minimum.at(shortest, list(machine.kind.values()), list(machine.shortest.values()))
+    for row in times:
+        costly = np.flatnonzero(row > shortest.min())
+        if len(costly) and ((row + shortest)[:, None] + times[:-1, costly] < row[costly]).any():
             return False
     return True
 
 
-def _separate_pairs(variables: Variables, users: dict[int, cp_model.IntVar], times: _Times) -> None:
-    starts, ends = variables.starts, variables.ends
-    for first, second in sorted({(min(pair), max(pair)) for pair in times}):
-        in_order = variables.define.is_positive(starts[second] - starts[first])
-        for before, after, literal in ((first, second, in_order), (second, first, ~in_order)):
-            separated = starts[after] >= ends[before] + times.get((before, after), 0)
-            variables.model.add(separated).only_enforce_if([literal, users[first], users[second]])
+def _wait_for_first_setups(variables: Variables, machine: _Machine) -> None:
+    for user, uses in machine.users.items():
+        if time := int(machine.times[_DEPOT, machine.kind[user]]):
+            variables.model.add(variables.starts[user] >= time).only_enforce_if(uses)
 
 
-def _follow_circuit(variables: Variables, users: dict[int, cp_model.IntVar], times: _Times) -> None:
-    model, starts, ends = variables.model, variables.starts, variables.ends
+def _separate_kinds(variables: Variables, machine: _Machine) -> None:
+    """For each kind, a cumulative that its own activities fill, and the others share with their setups."""
+    model, times = variables.model, machine.times.tolist()
+    made: dict[tuple[int, int, int], cp_model.IntervalVar] = {}
+
+    def padded(user: int, lead: int, tail: int) -> cp_model.IntervalVar:
+        if (user, lead, tail) not in made:
+            made[user, lead, tail] = variables.padded(user, machine.modes[user], lead, tail)
+        return made[user, lead, tail]
+
+    for kind, row in enumerate(times[:-1]):
+        own = [user for user, its_kind in machine.kind.items() if its_kind == kind]
+        others = [
+            padded(user, row[other], times[other][kind])
+            for user, other in machine.kind.items()
+            if other != kind and (row[other] or times[other][kind])
+        ]
+        if others:
+            demands = [len(others)] * len(own) + [1] * len(others)
+            model.add_cumulative([*(padded(user, 0, 0) for user in own), *others], demands, len(others))
+        if row[kind]:
+            model.add_no_overlap([padded(user, 0, row[kind]) for user in own])
+
+
+def _separate_pairs(variables: Variables, machine: _Machine) -> None:
+    starts, ends, users = variables.starts, variables.ends, machine.users
+    activities, kinds = np.array(list(users)), np.array(list(machine.kind.values()))
+    for position, (first, kind) in enumerate(machine.kind.items()):
+        later = slice(position + 1, None)
+        rows = np.column_stack(
+            [activities[later], machine.times[kind, kinds[later]], machine.times[kinds[later], kind]]
+        )
+        for second, there, back in rows[rows[:, 1:].any(axis=1)].tolist():
+            in_order, both = (
+                variables.define.is_positive(starts[second] - starts[first]),
+                (users[first], users[second]),
+            )
+            variables.model.add(starts[second] >= ends[first] + there).only_enforce_if(in_order, *both)
+            variables.model.add(starts[first] >= ends[second] + back).only_enforce_if(~in_order, *both)
+
+
+def _follow_circuit(variables: Variables, machine: _Machine) -> None:
+    model, starts, ends, users = variables.model, variables.starts, variables.ends, machine.users
     nodes = {activity: node for node, activity in enumerate([_DEPOT, *users])}
     arcs = {(i, j): model.new_bool_var("") for i in nodes for j in nodes if i != j or i == _DEPOT}
 
@@ -79,11 +131,13 @@ def _follow_circuit(variables: Variables, users: dict[int, cp_model.IntVar], tim
     model.add_circuit([*((nodes[i], nodes[j], literal) for (i, j), literal in arcs.items()), *skips])
     for uses in users.values():
         model.add_implication(uses, ~arcs[_DEPOT, _DEPOT])
+    times, kind = machine.times.tolist(), {**machine.kind, _DEPOT: _DEPOT}
+    busy = [(machine.shortest[activity], uses) for activity, uses in users.items()]
     for (before, after), literal in arcs.items():
-        if _DEPOT not in (before, after):
-            model.add(starts[after] >= ends[before] + times.get((before, after), 0)).only_enforce_if(literal)
+        if after != _DEPOT:
+            time = times[kind[before]][kind[after]]
+            free_from = 0 if before == _DEPOT else ends[before]
+            model.add(starts[after] >= free_from + time).only_enforce_if(literal)
+            busy.append((time, literal))
     # Implied, but it gives the linear relaxation the length of the tour.
-    work = weighted_sum(
-        (int(variables.instance.shortest[activity]), uses) for activity, uses in users.items()
-    )
-    model.add(work + weighted_sum((time, arcs[pair]) for pair, time in times.items()) <= variables.makespan)
+    model.add(weighted_sum(busy) <= variables.makespan)

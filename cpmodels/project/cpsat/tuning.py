@@ -16,7 +16,7 @@ def tune(solver: cp_model.CpSolver, instance: Instance, formulation: str) -> Non
     parameters.probing_deterministic_time_limit = _PROBING_EFFORT
     parameters.presolve_probing_deterministic_time_limit = _PROBING_EFFORT
     has_choices = len(instance.modes.duration) > instance.size or instance.activities.pausable.any()
-    has_sums = len(instance.rows.lower) or len(instance.setups.duration) or not instance.minimizes_makespan
+    has_sums = len(instance.rows.lower) or len(instance.setups.time) or not instance.minimizes_makespan
     if formulation == "interval" and not has_choices and not has_sums and instance.runs.offset.any():
         # Presolve spends many rounds on start domains with holes, and leaves the search no shorter.
         parameters.cp_model_presolve = False

@@ -49,6 +49,7 @@ class Variables:
         self.spans: list[Term] = []
         self.chosen: list[cp_model.IntVar] = []
         self._whole: dict[int, cp_model.IntervalVar] = {}
+        self._any_of: dict[tuple[int, ...], cp_model.IntVar] = {}
         self._users: dict[int, dict[int, cp_model.IntVar]] = {}
         for activity, name in enumerate(instance.activity_names):
             self._add_mode_choice(activity, name)
@@ -134,15 +135,26 @@ class Variables:
             self._whole[activity] = self.model.new_interval_var(start, span, end, "")
         return self._whole[activity]
 
+    def padded(self, activity: int, modes: Sequence[int], lead: int, tail: int) -> cp_model.IntervalVar:
+        """The activity's interval with time added at both ends, present if it runs in one of these modes."""
+        present, begin = self.any_of(activity, modes), self.starts[activity] - lead
+        durations = {self.durations[mode] for mode in modes}
+        if len(durations) == 1 and not self.pausable[activity]:
+            size = durations.pop() + lead + tail
+            return self.model.new_optional_fixed_size_interval_var(begin, size, present, "")
+        span, end = self.spans[activity] + (lead + tail), self.ends[activity] + tail
+        return self.model.new_optional_interval_var(begin, span, end, present, "")
+
     def any_of(self, activity: int, modes: Sequence[int]) -> cp_model.IntVar:
         """A literal for whether the activity runs in one of these modes."""
         if len(modes) == len(self.modes[activity]):
             return self.define.true
         if len(modes) == 1:
             return self.chosen[modes[0]]
-        return self.define.equal(
-            weighted_sum((1, self.chosen[mode]) for mode in modes), cp_model.Domain(0, 1)
-        )
+        if (key := tuple(modes)) not in self._any_of:
+            total = weighted_sum((1, self.chosen[mode]) for mode in modes)
+            self._any_of[key] = self.define.equal(total, cp_model.Domain(0, 1))
+        return self._any_of[key]
 
     def users(self, resource: int) -> dict[int, cp_model.IntVar]:
         """The activities that may use a resource, each with a literal for whether it does."""

@@ -121,10 +121,6 @@ class Layout:
                     users[name].append((position, holds))
         return {name: sorted(listed, key=lambda user: user[1][0].start) for name, listed in users.items()}
 
-    @cached_property
-    def _setups(self) -> dict[tuple[str, str, str], int]:
-        return {(setup.resource, setup.before, setup.after): setup.duration for setup in self.project.setups}
-
     def lanes(self, resource: Resource) -> list[list[Piece]]:
         """The resource's activities in as few lanes as their overlaps allow, and at least one."""
         lanes: list[list[Piece]] = []
@@ -140,8 +136,8 @@ class Layout:
             number = heapq.heappop(free)
             heapq.heappush(busy, (holds[-1].end, number))
             lane = lanes[number]
-            names = [self.placed[k].activity.name for k in ((lane[-1].position, position) if lane else ())]
-            if names and (setup := self._setups.get((resource.name, names[0], names[1]))):
+            before = self.placed[lane[-1].position].activity.name if lane else None
+            if setup := self.project.setup_time(resource.name, before, self.placed[position].activity.name):
                 lane.append(Piece(start - setup, start, position, "setup"))
             for hold in holds:
                 kind = "pause" if hold.paused else "work"

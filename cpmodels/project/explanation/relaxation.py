@@ -25,7 +25,7 @@ from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 
 _LIMITS = ("horizon", "deadline", "max_lag", "budget", "linear")
-_RIGID = ("exclusive_precedence", "setup", "breaks")
+_RIGID = ("exclusive_precedence", "setup", "product_setup", "breaks")
 _SHARE_TO_IMPROVE = 0.05
 _SECONDS_TO_IMPROVE = 2.0
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
@@ -39,13 +39,35 @@ class Selection:
     spans: Mapping[int, Spans] = field(default_factory=dict)
 
 
+class ProductEntry(NamedTuple):
+    """A positive setup by product. A first setup has no `before`; one for any change has neither product."""
+
+    resource: str
+    before: str | None
+    after: str | None
+    duration: int
+
+
+def product_entries(project: Project) -> list[ProductEntry]:
+    """The setups by product, one by one."""
+    entries = []
+    for table in project.product_setups:
+        if isinstance(table.times, int):
+            entries.append(ProductEntry(table.resource, None, None, table.times))
+        else:
+            entries += [ProductEntry(table.resource, *pair, time) for pair, time in table.times.items()]
+        entries += [ProductEntry(table.resource, None, *first) for first in table.first.items()]
+    return [entry for entry in entries if entry.duration]
+
+
 def hard_rules(project: Project) -> tuple[Rule, ...]:
     """Every rule, with those first that an explanation should sooner do without."""
     resources, activities, lags = project.resources, project.activities, project.precedences
     waited_for = {name for a in activities if a.pausable for mode in a.modes for name in mode.demands}
     present = {
         "horizon": [project.horizon is not None],
-        "setup": [setup.duration > 0 for setup in project.setups],
+        "setup": [setup.duration > 0 for setup in project._setups.values()],
+        "product_setup": [True for _ in product_entries(project)],
         "capacity": [r.renewable and not r.weight for r in resources],
         "budget": [not r.renewable and not r.weight for r in resources],
         "linear": [not constraint.weight for constraint in project.constraints],
@@ -76,6 +98,7 @@ class Restater:
     def __init__(self, project: Project) -> None:
         self._project = project
         self.rules = hard_rules(project)
+        self._pairs, self._entries = tuple(project._setups.values()), product_entries(project)
         self._with_breaks = {rule.position for rule in self.rules if rule.kind == "breaks"}
         self._positions = {resource.name: k for k, resource in enumerate(project.resources)}
         self._made: dict[tuple[str, tuple[tuple[str, str], ...]], list[Mode]] = {}
@@ -102,6 +125,7 @@ class Restater:
             if idle or too_long or activity.name in named or any(mode.demands for mode in modes):
                 self._add_activity(restated, kept, k, activity, modes)
         self._add_relations(restated, kept)
+        self._add_setups(restated, kept)
         return restated
 
     def _named(self, rules: Iterable[Rule]) -> set[str]:
@@ -111,7 +135,7 @@ class Restater:
         pairs: dict[str, Sequence[Precedence | Setup | ExclusivePrecedence]] = {
             "min_lag": lags,
             "max_lag": lags,
-            "setup": project.setups,
+            "setup": self._pairs,
             "exclusive_precedence": project.exclusive_precedences,
         }
         for kind, k in rules:
@@ -127,8 +151,9 @@ class Restater:
         self, restated: Project, kept: Mapping[Rule, int | None], spans: Mapping[int, Spans]
     ) -> dict[str, list[str]]:
         """Each of a resource's roles gets a resource of its own. Returns their names, by the original's."""
-        setups, exclusives = self._project.setups, self._project.exclusive_precedences
-        machines = {setups[k].resource for kind, k in kept if kind == "setup"}
+        exclusives = self._project.exclusive_precedences
+        machines = {self._pairs[k].resource for kind, k in kept if kind == "setup"}
+        machines |= {self._entries[k].resource for kind, k in kept if kind == "product_setup"}
         sequenced = {exclusives[k].resource for kind, k in kept if kind == "exclusive_precedence"}
         twins: dict[str, list[str]] = {}
         for k, resource in enumerate(self._project.resources):
@@ -200,13 +225,14 @@ class Restater:
             deadline=activity.deadline if deadline in kept else None,
             deadline_weight=kept.get(deadline),
             pausable=activity.pausable,
+            product=activity.product,
         )
         if kept.get(release):
             restated.add_constraint(added.start >= activity.release, weight=1)
 
     def _add_relations(self, restated: Project, kept: Mapping[Rule, int | None]) -> None:
         project = self._project
-        lags, rows, setups = project.precedences, project.constraints, project.setups
+        lags, rows = project.precedences, project.constraints
         exclusives = project.exclusive_precedences
         for (kind, k), weight in kept.items():
             if kind in ("min_lag", "max_lag"):
@@ -215,12 +241,26 @@ class Restater:
                 restated.add_precedence(lag.before, lag.after, *limits, kind=lag.kind, weight=weight)
             elif kind == "linear":
                 restated.add_constraint(rows[k].comparison, weight=weight)
-            elif kind == "setup":
-                machine = f"order {self._positions[setups[k].resource]}"
-                restated.add_setup(machine, setups[k].before, setups[k].after, setups[k].duration)
             elif kind == "exclusive_precedence":
                 resource = f"order {self._positions[exclusives[k].resource]}"
                 restated.add_exclusive_precedence(exclusives[k].before, exclusives[k].after, resource)
+
+    def _add_setups(self, restated: Project, kept: Collection[Rule]) -> None:
+        by_machine: defaultdict[str, list[ProductEntry]] = defaultdict(list)
+        for entry in (self._entries[k] for kind, k in kept if kind == "product_setup"):
+            by_machine[entry.resource].append(entry)
+        for machine, entries in by_machine.items():
+            any_change = sum(time for _, _, after, time in entries if after is None)
+            times = {(before, after): time for _, before, after, time in entries if before and after}
+            first = {after: time for _, before, after, time in entries if after and not before}
+            restated.set_setups(f"order {self._positions[machine]}", any_change or times, first=first)
+        present = {activity.name for activity in restated.activities}
+        for k, pair in enumerate(self._pairs):
+            # A pair that is left out still takes the place of the time by product.
+            holds = Rule("setup", k) in kept
+            if holds or (pair.resource in by_machine and present.issuperset((pair.before, pair.after))):
+                machine = f"order {self._positions[pair.resource]}"
+                restated.add_setup(machine, pair.before, pair.after, pair.duration * holds)
 
 
 def _peak(demand: int | tuple[int, ...]) -> int:

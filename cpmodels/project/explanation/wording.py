@@ -12,7 +12,7 @@ from cpmodels.core.errors import InputError, quote
 from cpmodels.core.explanation import Cause
 from cpmodels.core.result import Violation
 from cpmodels.project.compiled.instance import NEVER
-from cpmodels.project.explanation.rules import Rule, Selection, Spans, hard_rules, steps_of
+from cpmodels.project.explanation.rules import Rule, Selection, Spans, hard_rules, product_entries, steps_of
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project
 
@@ -69,7 +69,8 @@ class Wording:
     def __init__(self, project: Project, selection: Selection) -> None:
         self._project, self._selection = project, selection
         self._activities, self._resources = project.activities, project.resources
-        self._lags, self._setups, self._rows = project.precedences, project.setups, project.constraints
+        self._lags, self._rows = project.precedences, project.constraints
+        self._setups, self._entries = tuple(project._setups.values()), product_entries(project)
         self._exclusives = project.exclusive_precedences
         self._name = partial(activity_text, project)
 
@@ -128,6 +129,17 @@ class Wording:
             f"{self._name(setup.before)} to {self._name(setup.after)} takes {setup.duration}"
         )
         return Cause("setup", message, (setup.resource, setup.before, setup.after))
+
+    def _product_setup(self, position: int) -> Cause:
+        machine, before, after, duration = self._entries[position]
+        which = "setup for any change of product"
+        if after:
+            which = f"setup from {quote(before)} to" if before else "first setup for"
+            which += f" {quote(after)}"
+        users = [a for a in self._activities if a.product and any(machine in m.demands for m in a.modes)]
+        names = (a.name for own in (before, after) for a in users if a.product == own or not after)
+        message = f"{quote(machine)} runs one activity at a time, and its {which} takes {duration}"
+        return Cause("setup", message, (machine, *dict.fromkeys(names)))
 
     def _exclusive_precedence(self, position: int) -> Cause:
         rule = self._exclusives[position]

@@ -7,7 +7,7 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
-from cpmodels.core.errors import InputError, unknown
+from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.files.document import Node, dump_number
 from cpmodels.project.model.calendars import Calendar
@@ -16,6 +16,7 @@ from cpmodels.project.model.objectives import Makespan, Objective, PiecewiseLine
 from cpmodels.project.model.profiles import Capacity, Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Anchoring, LinearConstraint, Mode, Precedence, Resource
+from cpmodels.project.model.setups import ProductSetups
 from cpmodels.project.model.timeline import Timeline, unit_text
 
 _WEIGHTS = ("weight", "deadline_weight")
@@ -32,6 +33,7 @@ def load(document: Node) -> Project:
         "precedences": _load_precedence,
         "exclusive_precedences": _load_exclusive,
         "setups": _load_setup,
+        "product_setups": _load_product_setups,
         "constraints": _load_constraint,
     }
     fields = document.fields((), (*_PROJECT_KEYS, "objective", *sections))
@@ -73,7 +75,7 @@ def _load_profile(node: Node) -> Steps | Repeating:
 
 
 def _load_activity(project: Project, node: Node) -> None:
-    fields = node.fields(("name",), ("label", *_ACTIVITY_KEYS, *_WEIGHTS))
+    fields = node.fields(("name",), ("label", "product", *_ACTIVITY_KEYS, *_WEIGHTS))
     arguments = _arguments(fields)
     if "modes" in fields:
         arguments["modes"] = [_load_mode(mode) for mode in fields["modes"].items()]
@@ -119,6 +121,21 @@ def _load_setup(project: Project, node: Node) -> None:
         project.add_setup(**arguments)
 
 
+def _load_product_setups(project: Project, node: Node) -> None:
+    fields = node.fields(("resource", "times"), ("first",))
+    arguments = _arguments(fields)
+    if isinstance(arguments["times"], dict):
+        arguments["times"] = {
+            (before, after): time.value
+            for before, row in fields["times"].entries().items()
+            for after, time in row.entries().items()
+        }
+    with node.located():
+        if project.resource(arguments["resource"]).name in project._product_setups:
+            raise InputError(f"the setups of {quote(arguments['resource'])} are given twice")
+        project.set_setups(**arguments)
+
+
 def _load_constraint(project: Project, node: Node) -> None:
     fields = node.fields(("terms",), ("lower", "upper", "weight", "name"))
     terms: dict[Variable, Fraction] = {}
@@ -153,10 +170,12 @@ def _load_objective(project: Project, node: Node) -> None:
 
 
 def dump(project: Project) -> dict[str, Any]:
-    """The body of the native document of a project."""
+    """The body of the native document of a project. It states its `version` if that is not the first."""
+    has_products = project.product_setups or any(activity.product for activity in project.activities)
     weights = {name: dump_number(weight) for name, weight in project.objective.weights.items()}
     timeline = project.timeline
     return _record(
+        version=2 if has_products else None,
         name=project.name,
         start=timeline and _dump_time(0, timeline),
         unit=timeline and unit_text(timeline.unit),
@@ -166,7 +185,8 @@ def dump(project: Project) -> dict[str, Any]:
         activities=[_dump_activity(activity, timeline) for activity in project.activities],
         precedences=[_dump_precedence(precedence) for precedence in project.precedences],
         exclusive_precedences=[dict(vars(exclusive)) for exclusive in project.exclusive_precedences] or None,
-        setups=[dict(vars(setup)) for setup in project.setups] or None,
+        setups=[dict(vars(setup)) for setup in project._setups.values()] or None,
+        product_setups=[_dump_product_setups(table) for table in project.product_setups] or None,
         constraints=[_dump_constraint(constraint) for constraint in project.constraints] or None,
     )
 
@@ -230,6 +250,7 @@ def _dump_activity(activity: Activity, timeline: Timeline | None) -> dict[str, A
     return _record(
         name=activity.name,
         label=activity.label,
+        product=activity.product,
         **(modes[0] if len(modes) == 1 and "name" not in modes[0] else {"modes": modes}),
         release=_dump_time(activity.release or None, timeline),
         deadline=_dump_time(activity.deadline, timeline, end=True),
@@ -249,6 +270,15 @@ def _dump_precedence(precedence: Precedence) -> dict[str, Any]:
         **({} if precedence.min_lag == 0 else {"min_lag": precedence.min_lag}),
         **_record(max_lag=precedence.max_lag, kind=kind, weight=precedence.weight),
     }
+
+
+def _dump_product_setups(table: ProductSetups) -> dict[str, Any]:
+    times: Any = table.times
+    if not isinstance(table.times, int):
+        times = {}
+        for (before, after), time in table.times.items():
+            times.setdefault(before, {})[after] = time
+    return _record(resource=table.resource, times=times, first=dict(table.first) or None)
 
 
 def _dump_constraint(constraint: LinearConstraint) -> dict[str, Any]:

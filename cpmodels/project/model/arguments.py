@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -77,6 +77,7 @@ def new_activity(
         soft_weight(given["deadline_weight"], "deadline_weight"),
         flag(given["pausable"], "pausable"),
         None if label is None else name_text(label, "label"),
+        None if given["product"] is None else name_text(given["product"], "product"),
         lineage,
     )
 
@@ -93,6 +94,7 @@ def changed_activity(activity: Activity, changes: Mapping[str, Any]) -> dict[str
         "deadline_weight",
         "pausable",
         "label",
+        "product",
     )
     arguments = {"duration": None, "demands": None, **{key: getattr(activity, key) for key in kept}}
     changed = dict(changes)
@@ -194,11 +196,11 @@ def require_machine(resource: Resource) -> None:
         raise InputError("setups need a renewable resource with a hard capacity of at most 1")
 
 
-def require_steady_use(activity: Activity, resource: str) -> None:
-    """Refuse a demand that varies on a resource with setups."""
+def require_steady_use(activity: Activity, machines: Container[str]) -> None:
+    """Refuse a demand that varies on one of the machines with setups."""
     for mode in activity.modes:
-        demand = mode.demands.get(resource, 0)
-        if not isinstance(demand, int) and len(set(demand)) > 1:
-            raise InputError(
-                f"{quote(resource)} has setups, so the demand of {quote(activity.name)} on it must not vary"
-            )
+        for name, demand in mode.demands.items():
+            if not isinstance(demand, int) and name in machines and len(set(demand)) > 1:
+                raise InputError(
+                    f"{quote(name)} has setups, so the demand of {quote(activity.name)} on it must not vary"
+                )

@@ -27,6 +27,7 @@ from cpmodels.project.model.records import (
     Setup,
     name_of,
 )
+from cpmodels.project.model.setups import ProductSetups, as_pairs, new_product_setups
 from cpmodels.project.model.timeline import Timeline, When, as_date, as_time, new_timeline
 
 if TYPE_CHECKING:
@@ -68,6 +69,7 @@ class Project(Problem):
         self._precedences: list[Precedence] = []
         self._exclusives: list[ExclusivePrecedence] = []
         self._setups: dict[tuple[str, str, str], Setup] = {}
+        self._product_setups: dict[str, ProductSetups] = {}
         self._constraints: list[LinearConstraint] = []
         self._with_setups: set[str] = set()
         self._objective: Objective = Makespan()
@@ -112,8 +114,16 @@ class Project(Problem):
 
     @property
     def setups(self) -> tuple[Setup, ...]:
-        """The setup times."""
-        return tuple(self._setups.values())
+        """The setup times by pair of activities: those of `add_setup`, then those that products give.
+
+        Their number may be the square of the activities. `product_setups` and `setup_time` are cheaper.
+        """
+        return (*self._setups.values(), *as_pairs(self._product_setups, self.activities, self._setups))
+
+    @property
+    def product_setups(self) -> tuple[ProductSetups, ...]:
+        """The setups by product, for each machine that has them."""
+        return tuple(self._product_setups.values())
 
     @property
     def constraints(self) -> tuple[LinearConstraint, ...]:
@@ -132,6 +142,19 @@ class Project(Problem):
     def activity(self, activity: Activity | str) -> Activity:
         """The activity with that name."""
         return self._find(activity, Activity, self._activities)
+
+    def setup_time(
+        self, resource: Resource | str, before: Activity | str | None, after: Activity | str
+    ) -> int:
+        """The setup between two neighbours on a machine; or the first setup, where `before` is None."""
+        machine, second = self.resource(resource).name, self.activity(after)
+        table = self._product_setups.get(machine)
+        if before is None:
+            return 0 if table is None or second.product is None else table.first.get(second.product, 0)
+        first = self.activity(before)
+        if (pair := self._setups.get((machine, first.name, second.name))) is not None:
+            return pair.duration
+        return 0 if table is None else table.between(first.product, second.product)
 
     def date_of(self, time: int, *, end: bool = False) -> date:
         """The date of a time, or its datetime where periods are not days. An `end` gives the last day."""
@@ -178,17 +201,19 @@ class Project(Problem):
         deadline_weight: Number | None = None,
         pausable: bool = False,
         label: str | None = None,
+        product: str | None = None,
     ) -> Activity:
         """Add an activity, with a `duration` and `demands` or with a choice of `modes`.
 
         It starts at or after `release` and ends by `deadline`, which a `deadline_weight` makes soft. `due`,
         `weight` and `start_cost` feed the objectives. A `pausable` one waits through the breaks of the
         resources it needs, holds its other resources meanwhile, and resumes at once. A `label` is a longer
-        name for tables and pictures.
+        name for tables and pictures. The `product` selects its setups; see `set_setups`.
         """
         given: dict[str, Any] = {"duration": duration, "demands": demands, "modes": modes, "label": label}
         given |= {"release": release, "deadline": deadline, "deadline_weight": deadline_weight}
         given |= {"due": due, "weight": weight, "start_cost": start_cost, "pausable": pausable}
+        given["product"] = product
         name = records.new_name(name, "activity", self._activities)
         with located(f"activity {quote(name)}"):
             return self._put_activity(name, given)
@@ -231,7 +256,8 @@ class Project(Problem):
     ) -> Setup:
         """Require `duration` periods between `before` and `after` when they are neighbours on `resource`.
 
-        The resource must be a machine: a hard capacity of at most 1, and demands that do not vary.
+        The resource must be a machine: a hard capacity of at most 1, and demands that do not vary. For this
+        pair, the time takes the place of what `set_setups` gives.
         """
         machine = self.resource(resource)
         key = (machine.name, *self._pair(before, after))
@@ -239,14 +265,31 @@ class Project(Problem):
             if key in self._setups:
                 raise InputError("it is given twice")
             setup = Setup(*key, integer(duration, "duration", minimum=0))
-            if machine.name not in self._with_setups:
-                records.require_machine(machine)
-                for activity in self._activities.values():
-                    records.require_steady_use(activity, machine.name)
-        self._with_setups.add(machine.name)
+            self._allow_setups(machine)
         self._setups[key] = setup
         self._instance = None
         return setup
+
+    def set_setups(
+        self,
+        resource: Resource | str,
+        times: int | Mapping[tuple[str, str], int],
+        *,
+        first: Mapping[str, int] | None = None,
+    ) -> ProductSetups:
+        """Set a machine's setups by product, in place of any that it had by product.
+
+        `times` maps `(product before, product after)` to a time, with 0 for pairs that are left out, or is
+        one time for any change of product. The machine's first activity starts no earlier than the time
+        that `first` gives for its product. An activity without a product has no setups by product.
+        """
+        machine = self.resource(resource)
+        with located(f"setups of {quote(machine.name)}"):
+            table = new_product_setups(machine.name, times, first)
+            self._allow_setups(machine)
+        self._product_setups[machine.name] = table
+        self._instance = None
+        return table
 
     def add_constraint(
         self, comparison: Comparison, *, weight: Number | None = None, name: str | None = None
@@ -302,7 +345,7 @@ class Project(Problem):
         self._precedences = [link for link in self._precedences if name not in (link.before, link.after)]
         self._exclusives = [link for link in self._exclusives if name not in (link.before, link.after)]
         self._setups = {key: setup for key, setup in self._setups.items() if name not in key[1:]}
-        self._with_setups = {resource for resource, _, _ in self._setups}
+        self._with_setups = {resource for resource, _, _ in self._setups}.union(self._product_setups)
         self._instance = None
 
     def remove_precedence(
@@ -341,11 +384,17 @@ class Project(Problem):
 
     def _put_activity(self, name: str, given: Mapping[str, Any]) -> Activity:
         activity = records.new_activity(name, given, self.resource, self._timeline, self._lineage)
-        for resource in self._with_setups:
-            records.require_steady_use(activity, resource)
+        records.require_steady_use(activity, self._with_setups)
         self._activities[name] = activity
         self._instance = None
         return activity
+
+    def _allow_setups(self, machine: Resource) -> None:
+        if machine.name not in self._with_setups:
+            records.require_machine(machine)
+            for activity in self._activities.values():
+                records.require_steady_use(activity, [machine.name])
+            self._with_setups.add(machine.name)
 
     def _remove(self, record: object, own: list[Any]) -> None:
         if record not in own:

@@ -102,6 +102,7 @@ class Activity:
     deadline_weight: Fraction | None = None
     pausable: bool = False
     label: str | None = None
+    product: str | None = None
     _lineage: int = field(default=0, compare=False)
 
     def __repr__(self) -> str:

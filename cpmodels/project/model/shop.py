@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.result import Number
-from cpmodels.core.values import flag, integer, items, name_text, optional_integer, pairs
+from cpmodels.core.values import flag, items, name_text, optional_integer, pairs
 from cpmodels.project.model import arguments as records
 from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.profiles import Repeating, Steps, as_capacity, as_profile
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Resource
+from cpmodels.project.model.setups import ProductSetups, new_product_setups
 from cpmodels.project.model.timeline import When
 
 
@@ -25,18 +26,6 @@ class Job:
     name: str
     operations: tuple[Activity, ...]
     last: Activity
-
-
-@dataclass(frozen=True)
-class _Changeovers:
-    """A machine's setup times by pair of products or for any change, and its operations' products."""
-
-    times: Mapping[tuple[str, str], int]
-    default: int
-    users: Mapping[str, str] = field(default_factory=dict)
-
-    def between(self, before: str, after: str) -> int:
-        return self.times.get((before, after), 0 if before == after else self.default)
 
 
 class Shop(Project):
@@ -58,7 +47,8 @@ class Shop(Project):
         unit: str | timedelta | None = None,
     ) -> None:
         super().__init__(name, horizon, start=start, unit=unit)
-        self._changeovers: dict[str, _Changeovers] = {}
+        self._awaiting_product: dict[str, str] = {}
+        """By operation, the job whose name becomes its product once the shop has setups by product."""
         for machine in items(machines, "machines"):
             self.add_machine(machine)
 
@@ -76,13 +66,29 @@ class Shop(Project):
         """
         with located(f"machine {quote(name)}"):
             capacity = as_capacity(capacity)
-            changeovers = None if setups is None else _as_changeovers(setups)
-            if changeovers and any(top > 1 for _, top in as_profile(capacity).steps):
-                raise InputError("setups need a capacity of at most 1; add the machines one by one")
+            if setups is not None:
+                new_product_setups(name, setups, None)
+                if any(top > 1 for _, top in as_profile(capacity).steps):
+                    raise InputError("setups need a capacity of at most 1; add the machines one by one")
         machine = self.add_resource(name, capacity, calendar=calendar)
-        if changeovers:
-            self._changeovers[machine.name] = changeovers
+        if setups is not None:
+            self.set_setups(machine, setups)
         return machine
+
+    def set_setups(
+        self,
+        resource: Resource | str,
+        times: int | Mapping[tuple[str, str], int],
+        *,
+        first: Mapping[str, int] | None = None,
+    ) -> ProductSetups:
+        """As in any project. A job that was given no product is a product of its own, by its name."""
+        table = super().set_setups(resource, times, first=first)
+        for operation, job in self._awaiting_product.items():
+            if operation in self._activities and self._activities[operation].product is None:
+                self.update_activity(operation, product=job)
+        self._awaiting_product = {}
+        return table
 
     def add_job(
         self,
@@ -106,22 +112,23 @@ class Shop(Project):
         """
         name = name_text(name, "the name of each job")
         with located(f"job {quote(name)}"):
-            product = name if product is None else name_text(product, "product")
+            if product is None and self._product_setups:
+                product = name
             max_wait = optional_integer(max_wait, "max_wait", minimum=0)
             steps = [self._step(k, step) for k, step in enumerate(items(operations, "operations"), 1)]
             if not steps:
                 raise InputError("it needs at least one operation")
             if not flag(ordered, "ordered") and max_wait is not None:
                 raise InputError("max_wait needs ordered operations")
-            timing = {"release": release, "pausable": pausable}
+            timing = {"release": release, "pausable": pausable, "product": product}
             target = {"due": due, "deadline": deadline, "weight": weight}
             self._refuse_early(name, steps, ordered, {**timing, **target})
         if ordered:
             job = self._add_route(name, steps, timing, target, max_wait)
         else:
             job = self._add_open_job(name, steps, timing, target)
-        for operation in job.operations:
-            self._add_setups(operation, product)
+        if product is None:
+            self._awaiting_product |= {operation.name: name for operation in job.operations}
         return job
 
     def _step(self, number: int, step: Any) -> list[Mode]:
@@ -145,12 +152,6 @@ class Shop(Project):
         for k, modes in enumerate(steps, 1):
             trial = self.add_activity(f"{name}/{k}", modes=modes, **given)
             del self._activities[trial.name]
-            for machine in self._with_changeovers(trial):
-                records.require_steady_use(trial, machine)
-
-    def _with_changeovers(self, operation: Activity) -> list[str]:
-        used = dict.fromkeys(name for mode in operation.modes for name in mode.demands)
-        return [machine for machine in used if machine in self._changeovers]
 
     def _add_route(
         self, name: str, steps: list[list[Mode]], timing: Any, target: Any, max_wait: int | None
@@ -174,21 +175,6 @@ class Shop(Project):
             self.add_precedence(operation, milestone)
         return Job(name, tuple(operations), milestone)
 
-    def _add_setups(self, operation: Activity, product: str) -> None:
-        for machine in self._with_changeovers(operation):
-            changeovers = self._changeovers[machine]
-            users = {
-                other: its_product
-                for other, its_product in changeovers.users.items()
-                if other in self._activities and other != operation.name
-            }
-            for other, its_product in users.items():
-                if time := changeovers.between(its_product, product):
-                    self.add_setup(machine, other, operation, time)
-                if time := changeovers.between(product, its_product):
-                    self.add_setup(machine, operation, other, time)
-            self._changeovers[machine] = replace(changeovers, users=users | {operation.name: product})
-
     def __eq__(self, other: object) -> bool:
         """A shop equals the plain project that its file reads back as."""
         return isinstance(other, Project) and _plain(self) == _plain(other)
@@ -198,14 +184,3 @@ def _plain(project: Project) -> Project:
     plain = Project()
     vars(plain).update({key: getattr(project, key) for key in vars(plain)})
     return plain
-
-
-def _as_changeovers(setups: object) -> _Changeovers:
-    if not isinstance(setups, Mapping):
-        return _Changeovers({}, integer(setups, "setups", minimum=0))
-    times = {}
-    for key, time in setups.items():
-        if not (isinstance(key, tuple) and len(key) == 2 and all(isinstance(part, str) for part in key)):
-            raise InputError(f"each key of setups must be a pair of product names, not {quote(key)}")
-        times[key] = integer(time, f"the setup {quote(key)}", minimum=0)
-    return _Changeovers(times, 0)

@@ -104,19 +104,19 @@ def _resource_faults(tables: Tables) -> tuple[int, int]:
         for pair in tables.exclusives[own.first_exclusive : following.first_exclusive]:
             violation += intruder(activities, users, pair.before, pair.after) >= 0
         for user in users[: len(users) * own.has_setups]:
-            before, after, after_start = activities[user.activity], -1, NEVER
+            before, after, after_start, is_first = activities[user.activity], -1, NEVER, False
             if before.state == PLACED and before.mode == user.mode:
+                is_first = not tables.backward
                 for rival in users:
                     other = activities[rival.activity]
-                    if (
-                        other.state == PLACED
-                        and other.mode == rival.mode
-                        and before.start < other.start < after_start
-                    ):
-                        after, after_start = rival.activity, other.start
+                    if other.state == PLACED and other.mode == rival.mode:
+                        is_first = is_first and other.start >= before.start
+                        if before.start < other.start < after_start:
+                            after, after_start = rival.kind, other.start
+            if is_first:
+                violation += max(0, setup_time(tables, resource, -1, user.kind) - before.start)
             if after >= 0:
-                setup = setup_time(tables.setups, len(activities) - 1, resource, user.activity, after)
-                violation += max(0, before.end + setup - after_start)
+                violation += max(0, before.end + setup_time(tables, resource, user.kind, after) - after_start)
         for step in range(own.first_load + 1, own.first_load + own.loads - 2 if own.weight else 0):
             time = loads[step].time
             while loads[step].used and time < loads[step + 1].time:

@@ -52,13 +52,12 @@ def _start_to_end_from(tables: Tables, mode: int, start: int, least_end: int) ->
 
 
 @inner
-def setup_time(setups: Table, size: int, resource: int, before: int, after: int) -> int:
-    """The setup between two neighbours on a resource."""
-    key, low, high = (resource * size + before) * size + after, 0, len(setups)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if setups[middle].key <= key else (low, middle)
-    return int(setups[low].duration) if setups[low].key == key else 0
+def setup_time(tables: Tables, resource: int, before: int, after: int) -> int:
+    """The setup between two kinds on a machine. `before` is -1 for its first activity."""
+    own = tables.resources[resource]
+    if tables.backward:
+        before, after = after, before
+    return int(tables.setups[own.first_setup + (own.kinds if before < 0 else before) * own.kinds + after])
 
 
 @inner
@@ -72,7 +71,7 @@ def holds(activities: Table, users: Table, activity: int) -> bool:
 
 
 @inner
-def _after_neighbours(tables: Tables, resource: int, activity: int, start: int, end: int) -> int:
+def _after_neighbours(tables: Tables, resource: int, kind: int, start: int, end: int) -> int:
     """`start` if setups and exclusive precedences allow it, or else a later time to try."""
     activities, own, following = (
         tables.activities,
@@ -90,26 +89,24 @@ def _after_neighbours(tables: Tables, resource: int, activity: int, start: int, 
             return int(after.start)
     if not own.has_setups:
         return start
-    previous, previous_end, next_one, next_start = -1, -NEVER, -1, NEVER
+    previous, previous_end, following_kind, next_start, next_end = -1, -NEVER, -1, NEVER, NEVER
     for user in users:
         other = activities[user.activity]
         if other.state == PLACED and other.mode == user.mode:
             if previous_end < other.end <= start:
-                previous, previous_end = user.activity, other.end
+                previous, previous_end = user.kind, other.end
             elif start < other.end and other.start < next_start:
-                next_one, next_start = user.activity, other.start
-    size = len(activities) - 1
-    ready = (
-        previous_end + setup_time(tables.setups, size, resource, previous, activity)
-        if previous >= 0
-        else start
-    )
+                following_kind, next_start, next_end = user.kind, other.start, other.end
+    ready = start
+    if previous >= 0:
+        ready = previous_end + setup_time(tables, resource, previous, kind)
+    elif not tables.backward:
+        ready = setup_time(tables, resource, -1, kind)
     if (
-        next_one >= 0
-        and max(ready - start, 0) + end + setup_time(tables.setups, size, resource, activity, next_one)
-        > next_start
+        following_kind >= 0
+        and max(ready - start, 0) + end + setup_time(tables, resource, kind, following_kind) > next_start
     ):
-        return int(activities[next_one].end)
+        return int(next_end)
     return max(start, ready)
 
 
@@ -172,7 +169,7 @@ def earliest_fit(tables: Tables, activity: int, lenient: bool, busy_until: int) 
         if len(tables.users):
             for run in runs:
                 if start == tried:
-                    start = _after_neighbours(tables, run.resource, activity, start, end)
+                    start = _after_neighbours(tables, run.resource, run.kind, start, end)
         if start == tried:
             return start, end
     return NEVER, NEVER

@@ -35,7 +35,7 @@ class Tables(NamedTuple):
     users: Table
     """By resource with setups or exclusive precedences, the modes that use it."""
     exclusives: Table
-    setups: Table
+    setups: Ints
     rows: Table
     """By activity, the hard linear constraints on it."""
     terms: Table
@@ -59,9 +59,7 @@ def new_tables(
     resources, users = _resources(instance, run_mode)
     first_row, rows, terms = _rows(instance, backward)
     setups, exclusives = instance.setups, instance.exclusives
-    before, after = (setups.after, setups.before) if backward else (setups.before, setups.after)
-    keys = (setups.resource * size + before) * size + after
-    by_key, by_resource = np.argsort(keys), np.argsort(exclusives.resource, kind="stable")
+    by_resource = np.argsort(exclusives.resource, kind="stable")
     return Tables(
         activities=table(
             size + 1,
@@ -79,10 +77,15 @@ def new_tables(
             duration=instance.modes.duration,
             span=instance.modes.longest_span,
             settled=[] if backward else _settled_times(instance, run_mode),
-            cycle=_common_periods(instance, run_mode) + setups.duration.max(initial=0),
+            cycle=_common_periods(instance, run_mode) + setups.time.max(initial=0),
         ),
         runs=table(
-            len(offset), resource=runs.resource, offset=offset, length=runs.length, amount=runs.amount
+            len(offset),
+            resource=runs.resource,
+            offset=offset,
+            length=runs.length,
+            amount=runs.amount,
+            kind=setups.kind,
         ),
         arcs=table(
             len(by_tail),
@@ -101,7 +104,7 @@ def new_tables(
         exclusives=table(
             len(by_resource), before=exclusives.before[by_resource], after=exclusives.after[by_resource]
         ),
-        setups=table(len(keys), key=keys[by_key], duration=setups.duration[by_key]),
+        setups=setups.time,
         rows=rows,
         terms=terms,
         queue=np.zeros(size + 1, np.int64),
@@ -132,11 +135,12 @@ def _common_periods(instance: Instance, run_mode: Ints) -> Ints:
 
 def _resources(instance: Instance, run_mode: Ints) -> tuple[Table, Table]:
     count, runs, capacities = len(instance.resource_names), instance.runs, instance.capacities
-    has_setups = np.bincount(instance.setups.resource, minlength=count) > 0
+    has_setups = instance.setups.kinds > 0
     first_exclusive = offsets(instance.exclusives.resource, count)
     ordered = (has_setups | (np.diff(first_exclusive) > 0))[runs.resource]
     modes = len(runs.first)
-    user_resource, user_mode = np.divmod(np.unique(runs.resource[ordered] * modes + run_mode[ordered]), modes)
+    keys, run = np.unique(runs.resource[ordered] * modes + run_mode[ordered], return_index=True)
+    user_resource, user_mode = np.divmod(keys, modes)
     resources = table(
         count + 1,
         "loads",
@@ -148,8 +152,15 @@ def _resources(instance: Instance, run_mode: Ints) -> tuple[Table, Table]:
         first_user=offsets(user_resource, count),
         first_exclusive=first_exclusive,
         has_setups=has_setups,
+        kinds=instance.setups.kinds,
+        first_setup=instance.setups.first,
     )
-    return resources, table(len(user_mode), mode=user_mode, activity=instance.modes.activity[user_mode])
+    return resources, table(
+        len(user_mode),
+        mode=user_mode,
+        activity=instance.modes.activity[user_mode],
+        kind=instance.setups.kind[ordered][run],
+    )
 
 
 def _rows(instance: Instance, backward: bool) -> tuple[Ints, Table, Table]:

@@ -89,17 +89,11 @@ def _in_order(own: _Events, fixed: _Events, start: Ints) -> _Events:
 def _sequence(instance: Instance, resource: int, users: Ints, start: Ints, end: Ints) -> Iterator[Arcs]:
     """Neighbours on a machine keep their setups, and nothing cuts into an exclusive precedence."""
     setups, exclusives, span = instance.setups, instance.exclusives, end - start
-    own = slice(*setups.resource.searchsorted([resource, resource + 1]))
-    if own.start < own.stop:
+    if setups.kinds[resource]:
         order = users[np.argsort(start[users])]
-        keys, wanted = (
-            setups.before[own] * instance.size + setups.after[own],
-            order[:-1] * instance.size + order[1:],
-        )
-        found = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
-        yield Arcs(
-            order[:-1], order[1:], span[order[:-1]] + setups.duration[own][found] * (keys[found] == wanted)
-        )
+        kind = instance.setup_kinds(resource)[order]
+        times = setups.matrix(resource)[np.append(-1, kind[:-1]), kind]
+        yield Arcs(np.append(_ORIGIN, order[:-1]), order, np.append(0, span[order[:-1]]) + times)
     for rule in np.flatnonzero(exclusives.resource == resource):
         before, after = exclusives.before[rule], exclusives.after[rule]
         if before in users and after in users:
