@@ -33,6 +33,7 @@ from heuristics.search.portfolio import SHORTEST_TURN, Portfolio, Stage
 from heuristics.search.turns import Entry, Turns
 
 TEAMS = (
+    Lazy("heuristics.project.flow_shop.team:team"),
     Lazy("heuristics.project.job_shop.team:team"),
     Lazy("heuristics.project.sequencing.team:team"),
     Lazy("heuristics.project.list_team:team"),

@@ -1,1 +1,1 @@
-"""Tabu search on the disjunctive graph of a job shop."""
+"""Searches on the disjunctive graph of a job shop, flexible or not."""

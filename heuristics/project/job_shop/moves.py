@@ -18,12 +18,13 @@ from heuristics.search.memory import TabuMemory, advance, forbid, is_tabu
 from heuristics.search.rng import Rng, uniform
 
 ATTRIBUTES = 1 << 16
-_TABU_PRICE = float(NEVER // 2**20)
+_TABU_PRICE = float(NEVER)
 
 
 class Graph(NamedTuple):
     """An operation's `head` is its start and its `tail` runs from its start to the makespan. `job_head` and
-    `job_tail` are what its precedences alone ask before and after it. The last operation is a dummy."""
+    `job_tail` are what its precedences, `release` and `delivery` alone ask before and after it. The last
+    operation is a dummy."""
 
     operations: Table
     modes: Table
@@ -56,7 +57,7 @@ def _longest_paths(
         own.job_head, own.head = ready, max(ready, before.head + before.duration)
     for index in order[high::-1]:
         own = operations[np.uint32(index)]
-        after, rest = operations[np.uint32(sequence[np.uint32(own.slot + 1)])], 0
+        after, rest = operations[np.uint32(sequence[np.uint32(own.slot + 1)])], own.delivery
         arc = np.uint32(own.first_out)
         while arc < own.last_out:
             rest, arc = (
@@ -105,7 +106,7 @@ def _next_on_path(graph: Graph, index: int, rng: Rng) -> int:
         1,
     )
     if operations[chosen].tail < own.tail - own.duration:
-        ties = 0
+        chosen, ties = len(graph.order), 0
     for arc in range(own.first_out, own.last_out):
         if graph.arcs[arc].lag + operations[graph.arcs[arc].other].tail == own.tail - own.duration:
             ties += 1

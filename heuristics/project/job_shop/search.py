@@ -1,137 +1,137 @@
-"""The search for job shops and flexible job shops: tabu walks between a few elite schedules.
+"""The search for job shops and flexible job shops: walks between a few elite schedules.
 
-Each walk ends when it stalls. The next begins at a blend of the start times of two elite schedules, which is
-a cheap form of path relinking (Peng, Lü and Cheng).
+A walk anneals by sweeps, and then goes on by tabu search until it stalls. The first walks are short, and each
+continues from the best schedule for longer than the last; a large shop never gets past them. Then come fresh
+starts, and then blends of the start times of two elite schedules, which are a cheap form of path relinking
+(Peng, Lü and Cheng).
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from cpmodels.core.run import Run
-from cpmodels.core.tables import table
-from cpmodels.project.compiled.instance import NEVER, offsets
-from heuristics.project.decoding.candidates import best_row
-from heuristics.project.decoding.decoder import Decoder
-from heuristics.project.genetic.breeding import admit
-from heuristics.project.job_shop.moves import ATTRIBUTES, Graph, search_shop
-from heuristics.project.lists.search import Search
-from heuristics.search.memory import new_memory
+from heuristics.project.job_shop.annealing import Annealer
+from heuristics.project.job_shop.cooling import Cooling
+from heuristics.project.job_shop.dispatch import dispatch, urgent_first
+from heuristics.project.job_shop.elite import Elite
+from heuristics.project.job_shop.layout import Layout, Plan
+from heuristics.project.job_shop.tabu import TabuWalk
+from heuristics.search.driver import drive
+from heuristics.search.rng import new_rng
 
-_ELITE = 16
-_ELITE_RADIUS = 0.008
-"""As a share of the makespan, for each operation."""
-_PATIENCE, _PATIENCE_AN_OPERATION = 700, 10
-_SHORTEST_TENURE, _LONGEST_TENURE = 4, 20
+_STEPS_A_ROUND = 32
+"""A round of sweeps takes about as long as so many steps of the tabu search, and counts as such."""
+_FIRST_ROUNDS, _GROWTH = 24, 4
+_LEAST_ROUNDS, _ROUNDS_AN_OPERATION = 400, 3
+"""The length of a full walk from a fresh start. One from a blend has half."""
+_HOT, _WARM = 0.27, 0.12
+"""As shares of a typical duration: one undoes most of a schedule, and the other keeps its outline."""
+_FEWEST_FOUNDERS, _MOST_FOUNDERS, _WALKS_A_FOUNDER = 3, 30, 5
+_LEAST_PATIENCE, _PATIENCE_A_ROUND = 50, 2
+_CHECK_SECONDS = 2.5e-5
+"""The time to leave at the end, for each operation."""
 
 
-def suits_shop(decoder: Decoder) -> bool:
-    """Whether each mode holds one machine throughout, and only precedences and releases constrain."""
-    instance = decoder.instance
-    runs, activity = instance.runs, instance.modes.activity
-    return bool(
-        instance.is_classical
-        and decoder.ordering.all()
-        and not len(instance.budget_names)
-        and np.all(np.diff(runs.first) == 1)
-        and np.all(
-            (2 * runs.amount > instance.capacities.value[runs.resource])
-            & (runs.amount <= instance.capacities.value[runs.resource])
-        )
-        and len(np.unique(activity * len(instance.resource_names) + runs.resource)) == len(activity)
-    )
+def first_elite(layout: Layout, run: Run) -> Elite:
+    """Offer the schedule of the dispatching rule, or of the order of a hint if that is better."""
+    plans = [dispatch(layout, urgent_first(layout))]
+    if (hint := run.notes.get("hint")) and all(name in hint for name in layout.instance.activity_names):
+        plans.append(dispatch(layout, layout.instance.arrays(hint)[0]))
+    best = min(plans, key=lambda plan: plan.length)
+    if layout.fits(best.length):
+        run.offer(layout.schedule(best))
+    return Elite(best)
 
 
 class ShopSearch:
-    """A search that can be paused."""
+    """The walks of one thread, which can be paused. `fresh` gives starts whose outline is worth keeping."""
 
-    def __init__(self, search: Search) -> None:
-        self._search, instance = search, search.instance
-        size, lags, machine = instance.size, instance.lags, instance.runs.resource
-        self._first_slot = 1 + np.cumsum([0, *(np.bincount(machine) + 2)])
-        by_tail, by_head = np.argsort(lags.tail, kind="stable"), np.argsort(lags.head, kind="stable")
-        first_out, first_in, release = (
-            offsets(lags.tail, size),
-            offsets(lags.head, size),
-            instance.activities.release,
-        )
-        self._graph = Graph(
-            operations=table(
-                size + 1,
-                *("mode", "duration", "slot", "place", "carried", "head", "tail", "job_head", "job_tail"),
-                *("best_head", "best_mode"),
-                first_out=first_out,
-                last_out=first_out[1:],
-                first_in=first_in,
-                last_in=first_in[1:],
-                first_mode=instance.activities.first_mode,
-                release=release,
-            ),
-            modes=table(len(machine), duration=instance.modes.duration, first_slot=self._first_slot[machine]),
-            arcs=table(len(by_tail), other=lags.head[by_tail], lag=lags.value[by_tail]),
-            arcs_in=table(len(by_head), other=lags.tail[by_head], lag=lags.value[by_head]),
-            sequence=np.zeros(self._first_slot[-1], np.int64),
-            order=np.zeros(size, np.int64),
-            sources=np.flatnonzero((np.diff(first_in) == 0) | (release > 0)),
-            scratch=np.zeros(self._first_slot[-1], np.int64),
-            status=table(1, "record", "low", "high", idle=[NEVER]),
-        )
-        self._memory = new_memory(ATTRIBUTES, _SHORTEST_TENURE, _LONGEST_TENURE)
-        self._elite, self._walk = search.decoder.new_candidates(_ELITE), search.decoder.new_candidates(1)
-        self._random = np.random.default_rng(search.rng)
-        self._walks = 0
+    def __init__(
+        self, layout: Layout, elite: Elite, run: Run, stream: int = 0, fresh: Callable[[], Plan] | None = None
+    ) -> None:
+        self._layout, self._elite, self._run, self._fresh = layout, elite, run, fresh
+        rng = new_rng(run.seed, stream)
+        self._annealer, self._tabu = Annealer(layout, rng), TabuWalk(layout, rng)
+        self._cooling = Cooling(run, _STEPS_A_ROUND, _CHECK_SECONDS * layout.size)
+        self._random = np.random.default_rng(rng)
+        self._best, self._credit, self._work = elite.best, 0, self._walks()
 
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
-        graph, walk, instance = self._graph, self._walk, self._search.instance
-        status, patience = graph.status[0], _PATIENCE + _PATIENCE_AN_OPERATION * instance.size
-        for steps in run.batches(lambda: patience // 4):
-            if status["idle"] > patience:
-                self._begin_walk(run)
-            makespan = status["record"]
-            search_shop(graph, self._memory, steps, self._search.rng)
-            if status["record"] < makespan:
-                walk.start[0], walk.mode[0] = (
-                    graph.operations["best_head"][:-1],
-                    graph.operations["best_mode"][:-1],
-                )
-                walk.end[0] = walk.start[0] + instance.modes.duration[walk.mode[0]]
-                walk.cost[0] = instance.costs.makespan * status["record"]
-                walk.violation[0] = max(0, status["record"] - instance.activities.deadline[0])
-                self._search.decoder.offer(run, walk, 0)
+        layout = self._layout
+        drive(run, self._step, lambda: layout.schedule(self._best), layout.instance.scale)
 
-    def _begin_walk(self, run: Run) -> None:
-        search, elite, walk, random = self._search, self._elite, self._walk, self._random
-        if self._walks:
-            admit(elite, walk, 1, int(_ELITE_RADIUS * walk.end.max() * search.instance.size))
-        self._walks += 1
-        members = np.flatnonzero(elite.cost < NEVER)
-        if search.fetch_incumbent(run, walk, 0, int(elite.cost[best_row(elite, len(elite.cost))])):
-            self._load(walk.start[0], walk.mode[0])
-        elif self._walks <= len(elite.cost) or len(members) < 2:
-            search.sampler.fill(walk, 1)
-            search.decode(run, walk, 1)
-            self._load(walk.start[0], walk.mode[0])
-        else:
-            one, other = random.choice(members, 2, replace=False)
-            share = random.uniform(0.3, 0.7)
-            modes = np.where(random.random(search.instance.size) < share, elite.mode[one], elite.mode[other])
-            self._load(share * elite.start[one] + (1 - share) * elite.start[other], modes)
+    def _step(self, steps: int) -> int:
+        self._credit += steps
+        while self._credit > 0:
+            spent = next(self._work)
+            self._credit -= spent
+            self._cooling.spend(spent)
+        return self._layout.cost(self._best.length)
 
-    def _load(self, start: np.ndarray, modes: np.ndarray) -> None:
-        """Sequence each machine by the given times, which must keep the order of the precedences."""
-        graph, instance = self._graph, self._search.instance
-        machine = instance.runs.resource[modes]
-        order = np.lexsort((start, machine))
-        within = np.arange(instance.size) - offsets(machine, len(self._first_slot))[machine[order]]
-        slots = self._first_slot[machine[order]] + within
-        graph.sequence[:] = instance.size
-        graph.sequence[slots] = order
-        graph.operations["slot"][order] = slots
-        graph.operations["mode"][:-1], graph.operations["duration"][:-1] = (
-            modes,
-            instance.modes.duration[modes],
+    def _walks(self) -> Iterator[int]:
+        """All the work, in pieces that the credit covers. It yields the steps of each."""
+        layout, elite, random = self._layout, self._elite, self._random
+        rounds, full = _FIRST_ROUNDS, max(_LEAST_ROUNDS, _ROUNDS_AN_OPERATION * layout.size)
+        hot = _WARM if self._fresh else _HOT
+        while rounds < full:
+            self._fetch_incumbent()
+            # The last walk that fits takes all the time, since one long cooling beats two short ones.
+            is_last = self._cooling.affordable() < (1 + _GROWTH) * rounds
+            yield from self._walk(elite.best, hot, (1 + _GROWTH) * rounds if is_last else rounds)
+            rounds = _FIRST_ROUNDS if is_last else _GROWTH * rounds
+        elite.admit(elite.best, is_founder=True)
+        while True:
+            founders = min(
+                _MOST_FOUNDERS, self._cooling.affordable() / full / _WALKS_A_FOUNDER * self._run.workers
+            )
+            members = elite.members
+            is_founder = len(members) < 2 or elite.founders < max(_FEWEST_FOUNDERS, founders)
+            if self._fetch_incumbent():
+                yield from self._walk(elite.best, _WARM, full // 2)
+            elif is_founder or (self._fresh and random.random() < 0.25):
+                yield from self._walk(self._fresh() if self._fresh else self._sample(), hot, full)
+            else:
+                one, other = (members[k] for k in random.choice(len(members), 2, replace=False))
+                share = random.uniform(0.3, 0.7)
+                option = np.where(random.random(layout.size) < share, one.option, other.option)
+                blend = self._annealer.load(share * one.start + (1 - share) * other.start, option)
+                yield from self._walk(blend, _WARM, full // 2)
+            elite.admit(self._tabu.best(), is_founder=is_founder)
+
+    def _walk(self, plan: Plan, temperature: float, rounds: int) -> Iterator[int]:
+        annealer, tabu, cooling = self._annealer, self._tabu, self._cooling
+        annealer.load(plan.start, plan.option)
+        cooling.heat(temperature * self._layout.typical_duration, rounds)
+        while cooling.rounds_left:
+            stretch = cooling.take(-(-self._credit // _STEPS_A_ROUND))
+            annealer.cool(stretch)
+            self._note(annealer)
+            yield stretch.rounds * _STEPS_A_ROUND
+        tabu.load(annealer.best())
+        patience, steps_left = _LEAST_PATIENCE + _PATIENCE_A_ROUND * rounds, rounds * _STEPS_A_ROUND // 2
+        while steps := min(self._credit, patience - tabu.idle, steps_left):
+            tabu.step(steps)
+            self._note(tabu)
+            steps_left -= steps
+            yield steps
+
+    def _note(self, walk: Annealer | TabuWalk) -> None:
+        if walk.record < self._best.length:
+            self._best = walk.best()
+            self._elite.note(self._best)
+
+    def _fetch_incumbent(self) -> bool:
+        """Take what another method has found, if it is better than all of ours."""
+        if plan := self._layout.incumbent(self._run, self._elite.best.length):
+            self._elite.note(plan)
+        return plan is not None
+
+    def _sample(self) -> Plan:
+        keys, random = urgent_first(self._layout), self._random
+        return dispatch(
+            self._layout, keys + keys.std() * random.random() ** 2 * random.gumbel(size=len(keys))
         )
-        graph.order[:] = np.argsort(start, kind="stable")
-        graph.operations["place"][graph.order] = np.arange(instance.size)
-        graph.status[["idle", "record", "low", "high"]] = (0, NEVER, 0, instance.size - 1)

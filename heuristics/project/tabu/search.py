@@ -19,10 +19,12 @@ from __future__ import annotations
 import numpy as np
 
 from cpmodels.core.run import Run
+from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.instance import NEVER
 from cpmodels.project.model.project import Project
 from heuristics.project.decoding.candidates import copy_row
-from heuristics.project.job_shop.search import ShopSearch, suits_shop
+from heuristics.project.job_shop.layout import shop_layout
+from heuristics.project.job_shop.search import ShopSearch, first_elite
 from heuristics.project.lists.search import Search, new_search
 from heuristics.project.tabu.moves import make_neighbours, new_chains, take_best_move
 from heuristics.search.memory import new_memory
@@ -33,9 +35,10 @@ _PATIENCE = 300
 
 def tabu(project: Project, run: Run) -> None:
     """Search until the run is done."""
-    search = new_search(project, run, propagate=True)
-    if search:
-        (ShopSearch if suits_shop(search.decoder) else TabuSearch)(search).advance(run)
+    if layout := shop_layout(compile_project(project)):
+        ShopSearch(layout, first_elite(layout, run), run).advance(run)
+    elif search := new_search(project, run, propagate=True):
+        TabuSearch(search).advance(run)
 
 
 class TabuSearch:

@@ -1,0 +1,105 @@
+"""Flow shops by one order of the jobs: insertion (Nawaz, Enscore and Ham), and then iterated greedy."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cpmodels.core.jit import Ints
+from cpmodels.core.run import Run
+from cpmodels.core.tables import table
+from cpmodels.project.compiled.instance import NEVER, Instance
+from heuristics.project.flow_shop.insertion import Direction, Greedy, iterate
+from heuristics.project.flow_shop.routes import SKIPPED, FlowShop, flow_shop
+from heuristics.project.job_shop.annealing import Annealer
+from heuristics.project.job_shop.layout import Layout, Plan, relaxed_layout
+from heuristics.search.driver import NOT_FOUND, drive
+from heuristics.search.rng import new_rng
+
+_TEMPERATURE = 0.04
+"""As a share of a typical duration."""
+
+
+def insertion_order(instance: Instance, run: Run) -> Ints | None:
+    """All activities by their starts in the insertion schedule; None unless the project is a flow shop.
+
+    It looks only at the machines, the releases and the plain precedences, and at the makespan. The order
+    keeps those precedences. If the run ends first, the jobs that are left come last.
+    """
+    layout = relaxed_layout(instance)
+    shop = flow_shop(layout) if layout else None
+    if layout is None or shop is None:
+        return None
+    search = IteratedGreedy(layout, shop, run.seed)
+    search.build(run)
+    return layout.in_order(search.plan().start)
+
+
+class IteratedGreedy:
+    """A search that can be paused."""
+
+    def __init__(self, layout: Layout, shop: FlowShop, seed: int, stream: int = 0) -> None:
+        self._layout, self._shop, self._rng = layout, shop, new_rng(seed, stream)
+        stages, jobs = shop.operation.shape
+        # Backwards, a lag comes before the operation that it follows: the last one at an earlier stage.
+        visited = np.maximum.accumulate(np.where(shop.duration, np.arange(stages)[:, None], 0))
+        lag_after = np.zeros_like(shop.lag)
+        np.add.at(lag_after, (visited[:-1], np.arange(jobs)), shop.lag[1:])
+        forward = (shop.duration, shop.lag, shop.release, shop.delivery)
+        backward = (shop.duration[::-1], lag_after[::-1], shop.delivery, shop.release)
+        longest_first = np.argsort(-(shop.duration + shop.lag).sum(axis=0), kind="stable")
+        self._greedy = Greedy(
+            _direction(*forward),
+            _direction(*backward),
+            order=longest_first,
+            accepted=longest_first.copy(),
+            best=longest_first.copy(),
+            turns=longest_first.copy(),
+            scratch=np.zeros((3, jobs + 1), np.int64),
+            status=table(
+                1, "placed", "heads", "tails", "tries", "turn", "length", accepted=[NEVER], best=[NEVER]
+            ),
+        )
+        self._timer = Annealer(layout, self._rng)
+        self._best: Plan | None = None
+        self._timed = self._given = NEVER
+
+    def build(self, run: Run) -> None:
+        """Insert the jobs that wait, until the run is done."""
+        greedy, status = self._greedy, self._greedy.status[0]
+        for steps in run.batches(lambda: len(greedy.order) - status["placed"]):
+            if not steps:
+                break
+            iterate(greedy, steps, 0.0, self._rng)
+
+    def advance(self, run: Run) -> None:
+        """Go on until the run is done."""
+        layout = self._layout
+        drive(run, self._step, lambda: layout.schedule(self._best or self.plan()), layout.instance.scale)
+
+    def plan(self) -> Plan:
+        """The schedule of the best order the first time that it is asked for, and else of the present one."""
+        greedy, status = self._greedy, self._greedy.status[0]
+        is_new, self._given = status["best"] < self._given, int(status["best"])
+        return self._time(
+            greedy.best if is_new else greedy.accepted if status["accepted"] < NEVER else greedy.order
+        )
+
+    def _step(self, steps: int) -> int:
+        iterate(self._greedy, steps, _TEMPERATURE * self._layout.typical_duration, self._rng)
+        if (length := self._greedy.status["best"][0]) < self._timed:
+            plan, self._timed = self._time(self._greedy.best), length
+            if self._best is None or plan.length < self._best.length:
+                self._best = plan
+        return NOT_FOUND if self._best is None else self._layout.cost(self._best.length)
+
+    def _time(self, order: Ints) -> Plan:
+        """The earliest schedule in which every machine takes the jobs in this order."""
+        operation, place = self._shop.operation[:, order], np.zeros(self._layout.size, np.int64)
+        place[operation[operation != SKIPPED]] = np.nonzero(operation != SKIPPED)[1]
+        return self._timer.load(place, np.arange(self._layout.size))
+
+
+def _direction(duration: Ints, lag: Ints, release: Ints, delivery: Ints) -> Direction:
+    stages, jobs = duration.shape
+    free, closed = np.zeros((stages, jobs + 1), np.int64), np.zeros(jobs + 1, np.int64)
+    return Direction(duration.copy(), lag.copy(), release.copy(), delivery.copy(), free, closed)

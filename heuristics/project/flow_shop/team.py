@@ -1,0 +1,60 @@
+"""The searches of `auto` for flow shops."""
+
+from __future__ import annotations
+
+from cpmodels.core.run import Run
+from cpmodels.project.compiled.instance import Instance
+from heuristics.project.flow_shop.rigid import RigidShop, rigid_shop
+from heuristics.project.flow_shop.routes import FlowShop, flow_shop
+from heuristics.project.job_shop.layout import Layout, shop_layout
+from heuristics.project.team import Team
+from heuristics.search.driver import NOT_FOUND
+from heuristics.search.turns import Entry
+
+_MOST_RIGID_JOBS = 3000
+"""The distances between all pairs of jobs must fit into memory."""
+
+
+def team(instance: Instance, run: Run) -> Team | None:
+    """The team for a flow shop; None for any other project."""
+    if rigid := rigid_shop(instance):
+        return _rigid_team(rigid, run)
+    if (layout := shop_layout(instance)) and (shop := flow_shop(layout)):
+        return _waiting_team(layout, shop, run)
+    return None
+
+
+def _waiting_team(layout: Layout, shop: FlowShop, run: Run) -> Team:
+    """Iterated greedy finds orders of the jobs, and the search for job shops lets them overtake."""
+    from heuristics.project.flow_shop.greedy import IteratedGreedy
+    from heuristics.project.job_shop.search import ShopSearch, first_elite
+
+    elite = first_elite(layout, run.part("priority"))
+
+    def entries(stream: int) -> list[Entry]:
+        greedy = IteratedGreedy(layout, shop, run.seed, stream)
+        overtaking = ShopSearch(layout, elite, run, stream, greedy.plan)
+        return [Entry("iterated-greedy", greedy.advance), Entry("tabu", overtaking.advance)]
+
+    return Team(entries, 0.05, 0.0)
+
+
+def _rigid_team(shop: RigidShop, run: Run) -> Team | None:
+    """Where jobs may overtake, the searches over activity lists join in."""
+    from heuristics.project import list_team
+    from heuristics.project.flow_shop.no_wait import RigidSearch, distances, first_orders, priced, schedule
+
+    cost, start = min((priced(shop, order) for order in first_orders(shop)), key=lambda pair: pair[0])
+    if cost != NOT_FOUND:
+        run.part("priority").offer(schedule(shop.instance, start))
+    if shop.jobs > _MOST_RIGID_JOBS:
+        return None
+    tables = distances(shop, run)
+    lists = list_team.team(shop.instance, run) if shop.allows_overtaking and not run.done else None
+
+    def entries(stream: int) -> list[Entry]:
+        assert tables is not None, "a run that is done asks for no searches"
+        own = Entry("no-wait", RigidSearch(shop, tables, run, stream).advance)
+        return [own, *lists.entries(stream)] if lists else [own]
+
+    return Team(entries, 0.3, 0.1) if lists else Team(entries, 0.0, 0.0)
