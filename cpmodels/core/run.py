@@ -7,16 +7,23 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from cpmodels.core.clock import CLOCK
 from cpmodels.core.errors import InvalidSolutionError
 from cpmodels.core.family import Family
 from cpmodels.core.result import Number, Progress, Violation
+from cpmodels.core.throttle import BATCH_SECONDS, Throttle
 
-_BATCH_SECONDS = 0.02
-_SEARCH_PER_CHECK = 8
 _LARGEST_COUNTED_BATCH = 256
+
+
+class _Proposal(NamedTuple):
+    """A solution that waits for its check."""
+
+    objective: Number
+    make: Callable[[], Any]
+    run: Run
 
 
 class _Best:
@@ -31,6 +38,8 @@ class _Best:
         self.bound_by: str | None = None
         self.reason: str | None = None
         self.history: list[Progress] = []
+        self.throttle = Throttle()
+        self.waiting: _Proposal | None = None
 
 
 class Run:
@@ -70,7 +79,6 @@ class Run:
         self._started = CLOCK.now()
         self._deadline = self._started + time_limit
         self._stopped = False
-        self._checking = 0.0
         self._parent: Run | None = None
 
     @property
@@ -178,21 +186,24 @@ class Run:
     def batches(self, largest: Callable[[], float] = lambda: math.inf) -> Iterator[int]:
         """How many evaluations a kernel should make next, until the run is done. Each batch is spent.
 
-        Batches last about 20 ms, or several times as long as checking a solution. Under `max_evaluations`
-        their sizes do not depend on the time.
+        Batches last about 20 ms. Under `max_evaluations` their sizes do not depend on the time. A proposal
+        that waits is checked between two batches.
         """
-        size = 1
+        size, throttle, whole = 1, self.best.throttle, self._whole
         while not self.done:
             size = int(min(size, largest(), self.evaluations_left))
-            began, self._checking = time.monotonic(), 0.0
+            began, checked = time.monotonic(), throttle.spent_here
             yield size
             self.spend(size)
             if self.counted:
                 size = min(2 * size, _LARGEST_COUNTED_BATCH)
             else:
-                seconds = max(_BATCH_SECONDS, min(_SEARCH_PER_CHECK * self._checking, self.time_left / 4))
-                growth = seconds / max(time.monotonic() - began - self._checking, 1e-6)
-                size = max(1, int(size * min(growth, 4.0)))
+                searched = time.monotonic() - began - (throttle.spent_here - checked)
+                size = max(1, int(size * min(BATCH_SECONDS / max(searched, 1e-6), 4.0)))
+            if self.best.waiting and throttle.is_due(whole.time_left):
+                self.settle()
+        if whole.done or not throttle.is_dear:
+            self.settle()
 
     def violations(self, solution: Any) -> list[Violation]:
         """What keeps a solution from being the incumbent."""
@@ -201,16 +212,65 @@ class Run:
 
     def offer(self, solution: Any) -> bool:
         """Check a solution, and keep it if it beats the incumbent. An invalid one raises an error."""
-        began, solution = time.monotonic(), self.family.as_solution(self.problem, solution)
-        violations = self.violations(solution)
-        if violations:
-            more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
-            message = f"'{self.method}' gave an invalid solution: {violations[0]}{more}"
-            raise InvalidSolutionError(message, violations)
-        objective = self.family.evaluate(self.problem, solution)
-        self._checking += time.monotonic() - began
+        return self._check(lambda: solution)
+
+    def propose(self, objective: Number, make: Callable[[], Any]) -> bool:
+        """Offer `make()`, which has that objective, when a check is due; return whether it is the best yet.
+
+        Checking a large solution takes long, so a proposal may wait, and a better one takes its place. The
+        last is checked before the deadline. Any thread may call `make`, so give it copies of your arrays.
+        """
         with self.best.lock:
-            if self.objective is not None and objective >= self.objective:
+            waiting = self.best.waiting
+            if not self._beats_incumbent(objective) or (waiting and objective >= waiting.objective):
+                return False
+            if not self._is_due(objective):
+                self.best.waiting, self.improved = _Proposal(objective, make, self), True
+                return True
+            self.best.waiting = None
+        return self.offer_if_due(objective, make, last=True)
+
+    def offer_if_due(self, objective: Number, make: Callable[[], Any], *, last: bool = False) -> bool:
+        """As `propose`, for a search that keeps its own best: `make` is called now or never.
+
+        Call it after every batch, and with `last` at the end, which does not wait.
+        """
+        if not self._beats_incumbent(objective) or not (last or self._is_due(objective)):
+            return False
+        time_left = 0.0 if self._whole.stopped else self._whole.time_left
+        if self.objective is not None and self.best.throttle.is_too_late(time_left):
+            return False
+        return self._check(make)
+
+    def settle(self) -> None:
+        """Check the proposal that waits, if any, so that `solution` is the best that was found."""
+        with self.best.lock:
+            waiting, self.best.waiting = self.best.waiting, None
+        if waiting:
+            waiting.run.offer_if_due(waiting.objective, waiting.make, last=True)
+
+    @property
+    def _whole(self) -> Run:
+        """The outermost run with this incumbent."""
+        return self._parent._whole if self._parent and self._parent.best is self.best else self
+
+    def _beats_incumbent(self, objective: Number) -> bool:
+        return self.objective is None or objective < self.objective
+
+    def _is_due(self, objective: Number) -> bool:
+        is_urgent = self.counted or self.objective is None or objective <= self.lower_bound
+        return is_urgent or self.best.throttle.is_due(self._whole.time_left)
+
+    def _check(self, make: Callable[[], Any]) -> bool:
+        with self.best.throttle.checking():
+            solution = self.family.as_solution(self.problem, make())
+            if violations := self.violations(solution):
+                more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
+                message = f"'{self.method}' gave an invalid solution: {violations[0]}{more}"
+                raise InvalidSolutionError(message, violations)
+            objective = self.family.evaluate(self.problem, solution)
+        with self.best.lock:
+            if not self._beats_incumbent(objective):
                 return False
             self.best.solution, self.best.objective, self.best.found_by = solution, objective, self.method
             self.improved = True

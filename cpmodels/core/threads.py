@@ -7,9 +7,9 @@ import threading
 from collections.abc import Callable
 
 from cpmodels.core.run import Run
+from cpmodels.core.throttle import GRACE_SECONDS
 
 _POLL_SECONDS = 0.02
-_GRACE_SECONDS = 0.25
 
 
 class _Task(threading.Thread):
@@ -62,11 +62,11 @@ def supervise(run: Run, work: Callable[[], object], tick: Callable[[], object] =
                 task.finished.wait(_POLL_SECONDS)
                 tick()
                 if run.time_left <= 0 or run.objective == run.lower_bound:
-                    give_up_at = min(give_up_at, run.elapsed + _GRACE_SECONDS)
+                    give_up_at = min(give_up_at, run.elapsed + GRACE_SECONDS)
             except KeyboardInterrupt:
                 interrupted = True
                 run.stop()
-                task.finished.wait(_GRACE_SECONDS)
+                task.finished.wait(GRACE_SECONDS)
     finally:
         run.stop()
     if task.error:

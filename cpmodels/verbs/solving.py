@@ -63,6 +63,7 @@ def solve(
             solution = solution.solution if isinstance(solution, Result) else solution
             if solution is not None:
                 run.offer(solution)
+            run.settle()
 
     return _result(run, _attend(run, work, on_progress, here=callable(method)))
 

@@ -30,6 +30,7 @@ from cpmodels.packing.instance import Instance, compile_problem
 from cpmodels.packing.layout import Layout, Placed
 from cpmodels.packing.model import Packing
 from cpmodels.standard.choices import Choices
+from cpmodels.standard.scaling import unscaled
 from heuristics.packing.skyline import LEFT_OUT, Skyline, decode, new_skyline
 from heuristics.search.restarts import Restarts, new_restarts, restart_due
 from heuristics.search.rng import Rng, below, new_rng, uniform
@@ -38,7 +39,6 @@ _NO_LIMIT = 2**60
 _PATIENCE, _GROWTH = 10, 1.1
 """Idle steps for each shape before the first restart, and their growth."""
 _MOST_LEADING = 5
-_SHARE_FOR_OFFERS = 0.1
 
 _CEILING, _STEP, _AREA_OUT, _COST_OUT, _BEST, _BEST_HEIGHT, _LEADING, _ROUND = range(8)
 
@@ -71,22 +71,19 @@ def local_search(packing: Packing, run: Run) -> None:
     restarts = new_restarts(_PATIENCE * len(search.order), _GROWTH)
     if (incumbent := run.solution) is not None:
         _start_from(packing, incumbent, search)
-    offered, offer_at = search.tally[_BEST], 0.0
 
-    def offer() -> None:
-        nonlocal offered, offer_at
-        if search.tally[_BEST] < offered:
-            offered, began = search.tally[_BEST], run.elapsed
-            run.offer(_layout(instance, search.best))
-            offer_at = began + (run.elapsed - began) / _SHARE_FOR_OFFERS
+    def offer(*, last: bool = False) -> None:
+        if (cost := int(search.tally[_BEST])) < _NO_LIMIT:
+            run.offer_if_due(
+                unscaled(cost, instance.scale), lambda: _layout(instance, search.best), last=last
+            )
 
     _improve(sky, search, restarts, 1, rng)
     offer()
     for size in run.batches():
         _improve(sky, search, restarts, size, rng)
-        if run.counted or run.elapsed >= offer_at:
-            offer()
-    offer()
+        offer()
+    offer(last=True)
 
 
 def _new_search(instance: Instance) -> _Search:

@@ -25,6 +25,7 @@ from cpmodels.core.run import Run
 from cpmodels.routing.instance import NEVER, Instance, compile_problem
 from cpmodels.routing.model import Routing
 from cpmodels.routing.routes import Routes
+from cpmodels.standard.scaling import unscaled
 from heuristics.routing.string_removal import BEST_COST, COST, MISSING, ROUTES, TOUCHED, Search, anneal
 from heuristics.routing.tours import ABSENT, new_tours
 from heuristics.search.rng import new_rng
@@ -34,7 +35,6 @@ _HOT, _COLD = 1.5, 0.02
 """Temperatures, as shares of the mean length of a leg."""
 _FIRST_CYCLE, _GROWTH = 30, 3
 """Steps for each customer, and the growth from one cycle to the next."""
-_SHARE_FOR_OFFERS = 0.05
 
 
 def local_search(routing: Routing, run: Run) -> None:
@@ -58,7 +58,6 @@ class _Walk:
         self.instance, self.run = instance, run
         self.tours, self.search = new_tours(instance), _new_search(instance)
         self.rng = new_rng(run.seed)
-        self.offered, self.offer_at = NEVER, 0.0
         self.start_from(Routes())
 
     def step(self, temperature: float, steps: int) -> None:
@@ -94,9 +93,8 @@ class _Walk:
             if progress >= 1:
                 break
             self.step(leg * _HOT * (_COLD / _HOT) ** progress, size)
-            if run.counted or run.elapsed >= self.offer_at:
-                self.offer()
-        self.offer()
+            self.offer()
+        self.offer(last=True)
 
     def mean_leg(self) -> float:
         """The mean distance between successive customers, which sets the scale of the temperature."""
@@ -106,17 +104,17 @@ class _Walk:
         legs = distance[inner, tours.after[inner]] if len(inner) else distance[0]
         return max(1.0, float(legs.mean()))
 
-    def offer(self) -> None:
-        """Offer the best routes if they are new. Checking large ones is slow, so the next offer waits."""
-        search, began = self.search, self.run.elapsed
-        if search.tally[BEST_COST] < self.offered:
-            self.offered = int(search.tally[BEST_COST])
-            after, tours = search.best_after.tolist(), [[stop] for stop in search.best_first.tolist() if stop]
-            for tour in tours:
-                while after[tour[-1]]:
-                    tour.append(after[tour[-1]])
-            self.run.offer(self.instance.routes(tours))
-            self.offer_at = began + (self.run.elapsed - began) / _SHARE_FOR_OFFERS
+    def offer(self, *, last: bool = False) -> None:
+        if (cost := int(self.search.tally[BEST_COST])) < NEVER:
+            self.run.offer_if_due(unscaled(cost, self.instance.scale), self.best_routes, last=last)
+
+    def best_routes(self) -> Routes:
+        after = self.search.best_after.tolist()
+        tours = [[stop] for stop in self.search.best_first.tolist() if stop]
+        for tour in tours:
+            while after[tour[-1]]:
+                tour.append(after[tour[-1]])
+        return self.instance.routes(tours)
 
 
 def _new_search(instance: Instance) -> Search:

@@ -11,8 +11,6 @@ from cpmodels.standard.scaling import unscaled
 NOT_FOUND = 2**62
 """The best cost of a search that has no solution yet."""
 
-_SEARCH_PER_CHECK = 5
-
 
 def starting_solution(run: Run) -> Any:
     """The incumbent; or else the user's hint, which breaks a constraint; or else None."""
@@ -23,24 +21,13 @@ def drive(run: Run, advance: Callable[[int], int], best: Callable[[], Any], scal
     """Search until the run is done, and for one step even if it is done already.
 
     `advance(steps)` returns the least cost found so far, times `scale`, and `best()` is that solution.
-    Checking a solution is far slower than a step, so offers wait until they take a small share of the time.
     """
-    cost, offered_at, offer_seconds = advance(1), 0.0, 0.0
 
-    def offer(*, patient: bool) -> None:
-        nonlocal offered_at, offer_seconds
-        objective, began = unscaled(cost, scale), run.elapsed
-        if cost == NOT_FOUND or (run.objective is not None and objective >= run.objective):
-            return
-        pause = _SEARCH_PER_CHECK * offer_seconds
-        if not (
-            patient and began < offered_at + pause < began + run.time_left and objective > run.lower_bound
-        ):
-            run.offer(best())
-            offered_at, offer_seconds = run.elapsed, run.elapsed - began
+    def offer(cost: int, *, last: bool = False) -> None:
+        if cost != NOT_FOUND:
+            run.offer_if_due(unscaled(cost, scale), best, last=last)
 
-    offer(patient=False)
+    offer(cost := advance(1))
     for steps in run.batches():
-        cost = advance(steps)
-        offer(patient=not run.counted)
-    offer(patient=False)
+        offer(cost := advance(steps))
+    offer(cost, last=True)

@@ -104,7 +104,8 @@ class Decoder:
             run.objective is not None and pool.cost[row] >= instance.scaled(run.objective)
         ):
             return False
-        return run.offer(instance.schedule(pool.start[row], pool.end[row], pool.mode[row]))
+        arrays = pool.start[row].copy(), pool.end[row].copy(), pool.mode[row].copy()
+        return run.propose(instance.unscale(pool.cost[row]), lambda: instance.schedule(*arrays))
 
     @cached_property
     def _forward_tables(self) -> Tables:
