@@ -6,4 +6,16 @@ loads neither OR-Tools nor Numba, and a scheduling program loads no other family
 
 import lazy_loader
 
+from cpmodels.core.displayable import renderers as _renderers
+
+__version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _html(subject: object) -> str | None:
+    from cpmodels.facade.notebook import html
+
+    return html(subject)
+
+
+_renderers.append(_html)

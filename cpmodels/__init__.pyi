@@ -1,13 +1,18 @@
 from .assignment import Assignment
+from .comparison.comparing import compare
 from .comparison.results import Comparison
 from .constraint import ConstraintProblem
 from .core.built import Built
 from .core.errors import InputError, InvalidSolutionError, UnsupportedError
 from .core.explanation import Cause, Explanation
-from .core.family import Family, Format, Lazy, Problem
+from .core.family import Family, Lazy, Problem
+from .core.linear import Expression, Relation
 from .core.result import Bound, Front, Point, Progress, Result, Status, Violation
 from .core.run import Run
 from .critical_chain import CriticalChain
+from .facade.building import build
+from .facade.plots import plot, report
+from .files.formats import Format
 from .fronts.choice import Choice
 from .maxsat import MaxSat
 from .packing import Packing
@@ -28,33 +33,49 @@ from .project.model.objectives import (
 )
 from .project.model.profiles import Repeating, Steps
 from .project.model.project import Project
-from .project.model.records import Activity, Mode, Resource
+from .project.model.records import (
+    Activity,
+    Anchoring,
+    ExclusivePrecedence,
+    LinearConstraint,
+    Mode,
+    Precedence,
+    Resource,
+    Setup,
+)
 from .project.model.schedule import Schedule, Scheduled
+from .project.model.setups import ProductSetups
 from .project.model.shop import Job, Shop
+from .project.model.timeline import Timeline
 from .project.replanning import replan
 from .routing import Routing
 from .set_cover import SetCover
-from .verbs.comparing import compare
+from .standard.choices import Choices
 from .verbs.explaining import explain
 from .verbs.fronts import choose, pareto
-from .verbs.modelling import build, check, evaluate
-from .verbs.plots import plot, report
+from .verbs.modelling import check, evaluate
 from .verbs.solving import lower_bound, solve
 from .verbs.storing import read, to_frame, write
 
+__version__: str
+
 __all__ = [
     "Activity",
+    "Anchoring",
     "Assignment",
     "Bound",
     "Built",
     "Calendar",
     "Cause",
     "Choice",
+    "Choices",
     "Comparison",
     "CompressibleJobs",
     "ConstraintProblem",
     "CriticalChain",
+    "ExclusivePrecedence",
     "Explanation",
+    "Expression",
     "Family",
     "Format",
     "Front",
@@ -62,6 +83,7 @@ __all__ = [
     "InvalidSolutionError",
     "Job",
     "Lazy",
+    "LinearConstraint",
     "MachineCosts",
     "Makespan",
     "MaxLateness",
@@ -73,10 +95,13 @@ __all__ = [
     "ParallelMachines",
     "PiecewiseLinear",
     "Point",
+    "Precedence",
     "Problem",
+    "ProductSetups",
     "Progress",
     "Project",
     "ProjectModel",
+    "Relation",
     "Repeating",
     "Resource",
     "Result",
@@ -85,11 +110,13 @@ __all__ = [
     "Schedule",
     "Scheduled",
     "SetCover",
+    "Setup",
     "Shop",
     "StartCost",
     "Status",
     "Steps",
     "TardyCount",
+    "Timeline",
     "TotalCompletion",
     "TotalEarliness",
     "TotalTardiness",

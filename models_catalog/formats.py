@@ -8,7 +8,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from cpmodels.core.family import Format, Lazy
+from cpmodels.core.family import Lazy
+from cpmodels.files.formats import Format
 from cpmodels.files.source import Source
 from models_catalog import shapes
 

@@ -16,7 +16,7 @@ from cpmodels.standard.problem import StandardProblem
 from cpmodels.standard.scaling import Exact, exact, exact_weight
 
 
-class Assignment(StandardProblem):
+class Assignment(StandardProblem[Choices[str]]):
     """Give each job to one agent, within the agents' capacities and at least cost.
 
     `cost[agent][job]` is None or infinite where the agent cannot do the job. `demand[agent][job]` is the

@@ -14,6 +14,7 @@ from cpmodels.cli import common
 from cpmodels.cli.generate import takes_problem
 from cpmodels.core import registry
 from cpmodels.core.family import Family, loaded
+from cpmodels.files.formats import installed_formats
 from cpmodels.verbs.storing import NATIVE
 
 _PARTS = ("methods", "bounds", "formats", "examples", "generators")
@@ -64,7 +65,7 @@ def _list(outline: dict[str, Any]) -> None:
 
 
 def _describe(family: Family) -> None:
-    formats = {NATIVE.name: NATIVE, **registry.formats()}
+    formats = {NATIVE.name: NATIVE, **installed_formats()}
     standard = [
         {
             "method": "auto",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -14,7 +14,7 @@ from cpmodels.core.result import Front, Number
 from cpmodels.display.plotting import image_format, save
 from cpmodels.files.document import json_number
 from cpmodels.fronts.choice import Choice
-from cpmodels.fronts.rules import RULES
+from cpmodels.fronts.rules import RULES, RuleName
 from cpmodels.verbs import fronts
 
 
@@ -59,7 +59,7 @@ def pareto(
             "weights": _numbers(weights, "--weights"),
             "goals": _numbers(goals, "--goals"),
         }
-        choice = fronts.choose(loaded, names, rule=rule, norm=norm, **numbers, **limits)
+        choice = fronts.choose(loaded, names, rule=cast(RuleName, rule), norm=norm, **numbers, **limits)
         found = choice.solution is not None
         _show_choice(choice, json, solutions, plot)
     if not found:

@@ -18,7 +18,7 @@ from cpmodels.constraint.parts import (
 )
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
-from cpmodels.core.linear import Comparison, Expression
+from cpmodels.core.linear import Expression, Relation
 from cpmodels.core.result import Number
 from cpmodels.core.values import items, name_text, rational
 from cpmodels.standard.choices import Choices, given_entries
@@ -29,7 +29,7 @@ from cpmodels.standard.scaling import Exact, exact_weight
 _Constraint = TypeVar("_Constraint", Linear, AllDifferent, Table)
 
 
-class ConstraintProblem(StandardProblem):
+class ConstraintProblem(StandardProblem[Choices[Label]]):
     """Give each variable a value from its domain. A name works wherever a handle does.
 
     The objective is what `minimize` sets, plus the costs of soft constraints: those with a `weight`.
@@ -86,10 +86,10 @@ class ConstraintProblem(StandardProblem):
         return self.variable(name)
 
     def add_constraint(
-        self, comparison: Comparison, *, weight: Number | None = None, name: str | None = None
+        self, comparison: Relation, *, weight: Number | None = None, name: str | None = None
     ) -> Linear:
         """Add a linear constraint, such as `x + 2 * y.takes("night") <= 3`."""
-        if not isinstance(comparison, Comparison):
+        if not isinstance(comparison, Relation):
             raise InputError(f"expected a comparison such as `x + y <= 3`, not {quote(comparison)}")
         self._require_known(comparison.terms)
         return self._add(Linear(comparison, *_weight_and_name(weight, name)))

@@ -9,7 +9,7 @@ from typing import Any
 from cpmodels.constraint.model import ConstraintProblem
 from cpmodels.constraint.parts import AllDifferent, Constraint, Linear, Term
 from cpmodels.core.errors import unknown
-from cpmodels.core.linear import Comparison, Expression
+from cpmodels.core.linear import Expression, Relation
 from cpmodels.core.values import name_text
 from cpmodels.files.document import Node
 from cpmodels.standard.names import label
@@ -54,7 +54,7 @@ def _load_constraint(problem: ConstraintProblem, node: Node) -> None:
         lower, upper = (record[key].number() if key in record else None for key in optional)
         if (lower is None and upper is None) or (lower is not None and upper is not None and lower > upper):
             raise node.error("a linear constraint needs 'lower', 'upper', or both in that order of size")
-        problem.add_constraint(Comparison(_load_terms(record["terms"]), lower, upper), **shared)
+        problem.add_constraint(Relation(_load_terms(record["terms"]), lower, upper), **shared)
     else:
         add = problem.add_table if kind == "table" else problem.add_all_different
         add(

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from cpmodels.core.errors import InputError, quote, unknown
-from cpmodels.core.linear import Comparison, Expression
+from cpmodels.core.linear import Expression, Relation
 from cpmodels.standard.names import Label, label
 from cpmodels.standard.scaling import Exact
 
@@ -46,7 +46,7 @@ class Variable(Expression):
             {Term(self.name, in_domain(value, self.name, self._domain)): _ONE for value in values}
         )
 
-    def __eq__(self, other: Any) -> Comparison:  # type: ignore[override]
+    def __eq__(self, other: Any) -> Relation:  # type: ignore[override]
         return self.takes(other) == 1 if isinstance(other, str) else super().__eq__(other)
 
     def __repr__(self) -> str:
@@ -72,7 +72,7 @@ def is_text(domain: Mapping[Label, int]) -> bool:
 class Linear:
     """A comparison. Each unit by which it fails costs `weight`."""
 
-    comparison: Comparison
+    comparison: Relation
     weight: Exact | None = None
     name: str | None = None
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic
 
 from cpmodels.core.errors import quote
-from cpmodels.core.result import Status, Violation
+from cpmodels.core.result import MaybeNone, SolutionT_co, Status, Violation
 from cpmodels.core.values import plain
 
 _MOST_SLACKS_SHOWN = 40
@@ -31,7 +31,7 @@ class Cause:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Generic[SolutionT_co]):
     """Why a problem is infeasible, or what holds its solution. `str` gives it as text.
 
     For an infeasible problem, the constraints in `conflict` cannot hold together; `minimal` is true if that
@@ -48,7 +48,7 @@ class Explanation:
     smallest: bool = False
     chain: tuple[Cause, ...] = ()
     slack: Mapping[str, int] = field(default_factory=dict, repr=False)
-    solution: Any = field(default=None, repr=False)
+    solution: SolutionT_co | MaybeNone = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the solution, as plain data for JSON."""

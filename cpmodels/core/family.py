@@ -6,26 +6,36 @@ import copy
 import importlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeAlias, TypeVar
 
-from cpmodels.core.result import Displayable, Number, Violation
+from cpmodels.core.criteria import Criteria
+from cpmodels.core.result import Number, ProblemT_co, SolutionT_co, Violation
 
 if TYPE_CHECKING:
     from cpmodels.core.built import Built
-    from cpmodels.core.run import Run
-    from cpmodels.files.document import Node
-    from cpmodels.files.source import Source
-    from cpmodels.fronts.criteria import Criteria
 
 Method: TypeAlias = Callable[..., Any]
 """A heuristic or a bound: `method(problem, run, **options)`. It reports to the `Run`."""
 
 
-class Problem(Displayable):
-    """The base of every problem type. `family` is the name of its entry in `cpmodels.families`."""
+class Problem(Generic[SolutionT_co]):
+    """The base of every problem type. `family` is the name of its entry in `cpmodels.families`.
+
+    Its parameter is the type of its solutions: a `Project` is a `Problem[Schedule]`.
+    """
 
     family: ClassVar[str]
     name: str
+
+    if TYPE_CHECKING:
+
+        def _types(self) -> tuple[SolutionT_co, Self]: ...
+
+
+class SomeProblem(Protocol[SolutionT_co, ProblemT_co]):
+    """Any `Problem`. As an argument's type, it gives a result both its own type and its solution's."""
+
+    def _types(self) -> tuple[SolutionT_co, ProblemT_co]: ...
 
 
 _Problem = TypeVar("_Problem", bound=Problem)
@@ -62,18 +72,6 @@ def loaded(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @dataclass(frozen=True)
-class Format:
-    """A file format. `recognise` tells it from the content, without loading its family."""
-
-    name: str
-    summary: str
-    suffixes: tuple[str, ...]
-    recognise: Callable[[Source], bool]
-    read: Callable[..., Problem]
-    """`read(source, **options)`."""
-
-
-@dataclass(frozen=True)
 class Family:
     """A catalog entry: all that the verbs need to know of a kind of problem. Every family minimises."""
 
@@ -89,8 +87,8 @@ class Family:
     build: Callable[..., Built]
     """`build(problem, model, **options)`: the CP-SAT plug-in."""
 
-    load_problem: Callable[[Node], Problem]
-    """The problem of a native file, from the document without its `format` and `version`."""
+    load_problem: Callable[[Any], Problem]
+    """The problem of a native file, from the `Node` of the document without its `format` and `version`."""
     dump_problem: Callable[[Any], dict[str, Any]]
     dump_solution: Callable[[Any, Any], Any]
     tabulate: Callable[[Any, Any], Sequence[Mapping[str, Any]]]
@@ -106,7 +104,7 @@ class Family:
     examples: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
     generators: Mapping[str, Callable[..., Problem]] = field(default_factory=dict)
 
-    screen: Callable[[Any, Run], None] | None = None
+    screen: Method | None = None
     """Runs before any method of `solve`: a bound or a proof of infeasibility that costs next to nothing."""
     from_rows: Callable[[Any, Sequence[Mapping[str, Any]]], Any] | None = None
     """A solution from rows like those of `tabulate`, such as a plan edited in a spreadsheet."""
@@ -114,8 +112,8 @@ class Family:
     """What `solve` asks of a solution beyond `check`, such as the limits of a default goal."""
     cpsat: Method | None = None
     """What `solve(method="cpsat")` runs, where plain CP-SAT on `build` is not enough."""
-    warm_up: Callable[[Run], None] | None = None
-    """Runs first in `solve`, to compile all the kernels at once; see `precompile`."""
+    warm_up: Callable[[Any], None] | None = None
+    """`warm_up(run)` runs first in `solve`, to compile all the kernels at once; see `precompile`."""
     soft_violations: Callable[[Any, Any], list[Violation]] | None = None
     objectives: Callable[[Any, Any], Criteria] | None = None
     """`objectives(problem, names or None)`: the objectives for `pareto` by epsilon constraints."""

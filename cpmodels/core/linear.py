@@ -13,7 +13,7 @@ from cpmodels.core.values import plain, rational
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Relation:
     """`lower <= sum(coefficient * variable) <= upper`, where None is no limit. `add_constraint` takes it."""
 
     terms: Mapping[Any, Fraction]
@@ -38,7 +38,7 @@ class Comparison:
 
 
 class Expression:
-    """A constant plus a weighted sum of variables. `<=`, `>=` and `==` make a `Comparison`."""
+    """A constant plus a weighted sum of variables. `<=`, `>=` and `==` make a `Relation`."""
 
     __array_ufunc__ = None  # NumPy scalars on the left then defer to our operators.
 
@@ -77,17 +77,17 @@ class Expression:
     def __rsub__(self, other: Number) -> Expression:
         return -self + other
 
-    def __le__(self, other: Expression | Number) -> Comparison:
+    def __le__(self, other: Expression | Number) -> Relation:
         difference = self - other
-        return Comparison(difference.terms, None, -difference.constant)
+        return Relation(difference.terms, None, -difference.constant)
 
-    def __ge__(self, other: Expression | Number) -> Comparison:
+    def __ge__(self, other: Expression | Number) -> Relation:
         difference = self - other
-        return Comparison(difference.terms, -difference.constant, None)
+        return Relation(difference.terms, -difference.constant, None)
 
-    def __eq__(self, other: Expression | Number) -> Comparison:  # type: ignore[override]
+    def __eq__(self, other: Expression | Number) -> Relation:  # type: ignore[override]
         difference = self - other
-        return Comparison(difference.terms, -difference.constant, -difference.constant)
+        return Relation(difference.terms, -difference.constant, -difference.constant)
 
     def _refuse(self, other: object) -> bool:
         raise InputError("a linear constraint takes <=, >= or ==; for `x < y` write `x + 1 <= y`")

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Literal
 
 from cpmodels.core.errors import InputError, quote, unknown
-from cpmodels.core.family import Family, Format, Lazy, Method, Problem
+from cpmodels.core.family import Family, Lazy, Method, Problem
 
 _SIBLING_PACKAGES = ("models_catalog", "heuristics", "bounds")
 
 
 @cache
-def _entries(group: str) -> dict[str, EntryPoint]:
+def entries(group: str) -> dict[str, EntryPoint]:
+    """The entry points of `cpmodels.<group>` by name."""
     _refuse_hidden_packages()
     return {entry.name: entry for entry in entry_points(group=f"cpmodels.{group}")}
 
@@ -33,17 +34,17 @@ def _refuse_hidden_packages() -> None:
 
 def family_names() -> list[str]:
     """The names of the installed families, none of which is loaded."""
-    return sorted(_entries("families"))
+    return sorted(entries("families"))
 
 
 def family(name: str) -> Family:
     """The entry of one family."""
-    entries = _entries("families")
-    if not entries:
+    known = entries("families")
+    if not known:
         raise InputError("no problem family is registered: install cpmodels with pip")
-    if name not in entries:
-        raise unknown("problem family", name, entries)
-    entry: Family = entries[name].load()
+    if name not in known:
+        raise unknown("problem family", name, known)
+    entry: Family = known[name].load()
     return entry
 
 
@@ -59,13 +60,8 @@ def methods(entry: Family, kind: Literal["heuristics", "bounds"]) -> dict[str, M
     """A family's methods, and those that other packages register as `<family>.<name>`."""
     added: dict[str, Method] = {
         name.partition(".")[2]: Lazy(f"{point.module}:{point.attr}")
-        for name, point in _entries(kind).items()
+        for name, point in entries(kind).items()
         if name.partition(".")[0] == entry.name
     }
     own = entry.heuristics if kind == "heuristics" else entry.bounds
     return {**own, **{name: method for name, method in added.items() if name not in own}}
-
-
-def formats() -> dict[str, Format]:
-    """The file formats by name. Each entry point of `cpmodels.formats` gives a list of them."""
-    return {found.name: found for entry in _entries("formats").values() for found in entry.load()}

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-import importlib
 import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Generic, TypeAlias
+
+from typing_extensions import TypeVar
+
+from cpmodels.core.displayable import Displayable
 
 Number: TypeAlias = int | float | Fraction
 
+SolutionT_co = TypeVar("SolutionT_co", covariant=True, default=Any)
+ProblemT_co = TypeVar("ProblemT_co", covariant=True, default=Any)
 
-class Displayable:
-    """Gives a class its table or picture in a notebook."""
-
-    def _repr_html_(self) -> str | None:
-        page: str | None = importlib.import_module("cpmodels.display.notebook").html(self)
-        return page
+MaybeNone: TypeAlias = Any
+"""Stands for None in a union. A type checker then checks the other member, and demands no test for None."""
 
 
 class Status(StrEnum):
@@ -72,7 +73,7 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Result(Displayable):
+class Result(Displayable, Generic[SolutionT_co, ProblemT_co]):
     """A checked solution, a proven lower bound and the gap between them.
 
     `lower_bound` is infinite for an infeasible problem, and `reason` then says why, where that is known.
@@ -84,8 +85,8 @@ class Result(Displayable):
     status: Status
     objective: Number | None
     lower_bound: Number
-    solution: Any = field(repr=False)
-    problem: Any = field(repr=False, compare=False)
+    solution: SolutionT_co | MaybeNone = field(repr=False)
+    problem: ProblemT_co = field(repr=False, compare=False)
     runtime: float = 0.0
     found_by: str | None = None
     bound_by: str | None = None
@@ -119,15 +120,15 @@ class Bound:
 
 
 @dataclass(frozen=True)
-class Point:
+class Point(Generic[SolutionT_co]):
     """A point of a Pareto front: one value for each objective, and a checked solution that has them."""
 
     values: tuple[Number, ...]
-    solution: Any = field(repr=False)
+    solution: SolutionT_co = field(repr=False)
 
 
 @dataclass(frozen=True)
-class Front:
+class Front(Generic[SolutionT_co, ProblemT_co]):
     """Points of which none dominates another, in rising order of the first objective.
 
     `complete` is true when no other non-dominated point exists. Where `continuous` is true, the points are
@@ -135,8 +136,8 @@ class Front:
     """
 
     objectives: tuple[str, ...]
-    points: tuple[Point, ...]
+    points: tuple[Point[SolutionT_co], ...]
     complete: bool
-    problem: Any = field(repr=False, compare=False)
+    problem: ProblemT_co = field(repr=False, compare=False)
     continuous: bool = False
     reason: str | None = None

@@ -5,25 +5,25 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, Final
+from typing import Any, ClassVar, Final
 
-from cpmodels.core.errors import InputError, located, quote, unknown
+from cpmodels.core.errors import InputError, InvalidSolutionError, located, quote, unknown
 from cpmodels.core.family import Problem
 from cpmodels.core.result import Number
 from cpmodels.core.values import integer, is_list, items, name_text, rational
 from cpmodels.critical_chain.network import TaskNetwork, compile_network
+from cpmodels.critical_chain.plan import Plan
+from cpmodels.critical_chain.simulation import Sampler, Simulation, lognormal, simulate
 from cpmodels.critical_chain.support import refuse_unsupported
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity
-
-if TYPE_CHECKING:
-    from cpmodels.critical_chain.simulation import Sampler, Simulation
+from cpmodels.verbs.modelling import check, solution_of
 
 ROOT_SQUARE: Final = "root-square"
 _DEFAULT_OUTPUT = "finish"
 
 
-class CriticalChain(Problem):
+class CriticalChain(Problem[Plan]):
     """A project to plan with feeding buffers and a project buffer. The promised finish is minimised.
 
     `aggressive` cuts the project's durations, which are then safe estimates. It is the share that is kept,
@@ -113,9 +113,12 @@ class CriticalChain(Problem):
         within the aggressive estimate half the time and within the safe one with the chance `confidence`.
         `sampler(name, generator, count)` draws `count` durations in place of that.
         """
-        from cpmodels.critical_chain.simulation import simulate
-
-        return simulate(self, plan, runs, seed, confidence, sampler)
+        plan = solution_of(self, plan)
+        if violations := check(self, plan):
+            raise InvalidSolutionError(f"the plan is not valid: {violations[0]}", violations)
+        if sampler is None:
+            sampler = lognormal(self.durations, self.safeties, confidence)
+        return simulate(self._network, plan, runs, seed, sampler)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, CriticalChain) and self._statement() == other._statement()

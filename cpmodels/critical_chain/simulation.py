@@ -10,21 +10,16 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cpmodels.core.errors import InputError, InvalidSolutionError, quote
+from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number
 from cpmodels.core.values import integer, rational
-from cpmodels.critical_chain.checker import check
 from cpmodels.critical_chain.network import TaskNetwork, topological_order
-from cpmodels.critical_chain.problem import CriticalChain, network_of
-from cpmodels.verbs.modelling import solution_of
-
-if TYPE_CHECKING:
-    from cpmodels.critical_chain.plan import Plan
+from cpmodels.critical_chain.plan import Plan
 
 Sampler: TypeAlias = Callable[[str, np.random.Generator, int], ArrayLike]
 
@@ -56,20 +51,13 @@ class Simulation:
         return float(np.quantile(self.finishes, float(chance)))
 
 
-def simulate(
-    problem: CriticalChain, solution: Any, runs: int, seed: int, confidence: float, sampler: Sampler | None
-) -> Simulation:
-    """See `CriticalChain.simulate`."""
-    plan: Plan = solution_of(problem, solution)
-    if violations := check(problem, plan):
-        raise InvalidSolutionError(f"the plan is not valid: {violations[0]}", violations)
+def simulate(network: TaskNetwork, plan: Plan, runs: int, seed: int, sampler: Sampler) -> Simulation:
+    """Carry out a valid plan; see `CriticalChain.simulate`."""
     if (runs := integer(runs, "runs", minimum=1)) > _MOST_RUNS:
         raise InputError(f"runs must be at most {_MOST_RUNS:,}, not {runs:,}")
-    if sampler is not None and not callable(sampler):
+    if not callable(sampler):
         raise InputError(f"sampler must be a function, not {quote(sampler)}")
-    sampler = sampler or _lognormal(problem, confidence)
     generator = np.random.default_rng(integer(seed, "seed", minimum=0))
-    network = network_of(problem)
     waits = _waits(network, plan)
     finishes, met = np.zeros(runs), dict.fromkeys(network.outputs, 0)
     at_once = max(1, _NUMBERS_AT_ONCE // max(1, len(waits)))
@@ -98,11 +86,11 @@ def _waits(network: TaskNetwork, plan: Plan) -> dict[int, list[int]]:
     return {k: list(waits[k]) for k in topological_order(waits)}
 
 
-def _lognormal(problem: CriticalChain, confidence: float) -> Sampler:
+def lognormal(durations: Mapping[str, int], safeties: Mapping[str, int], confidence: float) -> Sampler:
+    """Durations with those medians, which stay within their safeties with the chance `confidence`."""
     if not 0.5 < float(rational(confidence, "confidence")) < 1:
         raise InputError(f"confidence must lie above 0.5 and below 1, not {quote(confidence)}")
     deviations = NormalDist().inv_cdf(float(confidence))
-    durations, safeties = problem.durations, problem.safeties
 
     def sampler(name: str, generator: np.random.Generator, count: int) -> ArrayLike:
         spread = math.log1p(safeties[name] / max(1, durations[name])) / deviations

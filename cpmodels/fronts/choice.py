@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Generic
 
 from cpmodels.core.errors import InputError, quote, unknown
-from cpmodels.core.result import Front, Number, Point, Status
+from cpmodels.core.result import Front, MaybeNone, Number, Point, ProblemT_co, SolutionT_co, Status
 from cpmodels.core.values import items
 from cpmodels.fronts.rules import Rule, exact
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Generic[SolutionT_co, ProblemT_co]):
     """The point that a rule chose: one value for each objective, and a checked solution. Both may be None.
 
     `status` is `optimal` where it is proved that the rule prefers no other solution.
@@ -23,8 +23,8 @@ class Choice:
     status: Status
     objectives: tuple[str, ...]
     values: tuple[Number, ...] | None
-    solution: Any = field(repr=False)
-    problem: Any = field(repr=False, compare=False)
+    solution: SolutionT_co | MaybeNone = field(repr=False)
+    problem: ProblemT_co = field(repr=False, compare=False)
     reason: str | None = None
 
 

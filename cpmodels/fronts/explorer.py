@@ -11,12 +11,12 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from cpmodels.core.cpsat import new_solver, run_solver
+from cpmodels.core.criteria import Criteria, Criterion
 from cpmodels.core.errors import InvalidSolutionError, UnsupportedError
 from cpmodels.core.result import Point
 from cpmodels.core.run import Run
 from cpmodels.core.values import plain
 from cpmodels.fronts.archive import Archive, Limits, Vector, with_limit
-from cpmodels.fronts.criteria import Criteria, Criterion
 
 _EXACT_FLOATS = 2**50
 

@@ -22,18 +22,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.result import Number
 from cpmodels.core.values import items, rational
 
-RULES = WEIGHTED_SUM, LEXICOGRAPHIC, GOAL_PROGRAMMING, GOAL_ATTAINMENT = (
-    "weighted-sum",
-    "lexicographic",
-    "goal-programming",
-    "goal-attainment",
-)
+RuleName: TypeAlias = Literal["weighted-sum", "lexicographic", "goal-programming", "goal-attainment"]
+RULES = WEIGHTED_SUM, LEXICOGRAPHIC, GOAL_PROGRAMMING, GOAL_ATTAINMENT = get_args(RuleName)
 _LARGEST_DENOMINATOR = 10**6
 
 

@@ -23,7 +23,7 @@ class Clause(NamedTuple):
     name: str | None = None
 
 
-class MaxSat(StandardProblem):
+class MaxSat(StandardProblem[Choices[bool]]):
     """Satisfy every hard clause, so that the soft clauses left false weigh least.
 
     Variables are numbered from 1, and a literal is a variable's number, negated for "not". `variables` is a

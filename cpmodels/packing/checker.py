@@ -1,6 +1,6 @@
 """Checks and prices a layout, from the problem as the user stated it.
 
->>> from cpmodels.packing.layout import as_layout
+>>> from cpmodels.packing.solutions import as_layout
 >>> packing = Packing(width=5)
 >>> _ = packing.add_rectangle("a", 3, 2), packing.add_rectangle("b", 3, 2)
 >>> print(*check(packing, as_layout(packing, [(0, 0), (2, 1)])))

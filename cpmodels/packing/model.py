@@ -9,6 +9,7 @@ from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.result import Number
 from cpmodels.core.values import flag, integer, name_text
+from cpmodels.packing.layout import Layout
 from cpmodels.standard.problem import StandardProblem
 from cpmodels.standard.scaling import Exact, exact_weight
 
@@ -24,7 +25,7 @@ class Rectangle:
     skip_cost: Exact | None
 
 
-class Packing(StandardProblem):
+class Packing(StandardProblem[Layout]):
     """Place rectangles in a strip of a given `width`, without overlap and at the least height.
 
     With `rotation`, the rectangles may turn a quarter, except those that say otherwise.

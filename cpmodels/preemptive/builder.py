@@ -17,7 +17,8 @@ from cpmodels.core.errors import InputError, UnsupportedError, quote
 from cpmodels.core.result import Number, Result
 from cpmodels.preemptive.problem import LATENESS, MAKESPAN, TARDINESS, PreemptiveProblem, objective_named
 from cpmodels.preemptive.rationals import Exact, common_denominator, exact, ratio, show
-from cpmodels.preemptive.timetable import Piece, Timetable, as_timetable
+from cpmodels.preemptive.solutions import as_timetable
+from cpmodels.preemptive.timetable import Piece, Timetable
 
 _MOST_LITERALS = 500_000
 _LARGEST_VALUE = 2**53

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import copy
-import numbers
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -15,6 +14,7 @@ from cpmodels.core.family import Problem
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.values import integer, is_list, items, name_text
 from cpmodels.preemptive.rationals import Exact, exact_sum
+from cpmodels.preemptive.timetable import Timetable
 
 MAKESPAN = "makespan"
 TARDINESS = "max-tardiness"
@@ -41,7 +41,7 @@ class Task(NamedTuple):
     saving_cost: Exact = 0
 
 
-class PreemptiveProblem(Problem, ABC):
+class PreemptiveProblem(Problem[Timetable], ABC):
     """The base of the family's problems. `objectives` names the values of a point of the front."""
 
     family = "preemptive"
@@ -145,15 +145,6 @@ def read_names(value: object, what: str, prefix: str) -> tuple[str, ...]:
     if len(set(names)) < count:
         raise InputError(f"two {what} are named {quote(Counter(names).most_common(1)[0][0])}")
     return names
-
-
-def name_of(key: object, kind: str, names: tuple[str, ...], known: Container[str]) -> str:
-    """One of `names`, from itself or from its position. `known` holds the same names, for quick look-up."""
-    if isinstance(key, numbers.Integral) and not isinstance(key, bool) and 0 <= int(key) < len(names):
-        return names[int(key)]
-    if not isinstance(key, str) or key not in known:
-        raise unknown(kind, key, names)
-    return str(key)
 
 
 def listing(names: Iterable[str], count: int) -> str:

@@ -8,16 +8,9 @@ from typing import Any, Self
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.values import is_list, items, name_text
-from cpmodels.preemptive.problem import (
-    CONSUMPTION,
-    LATENESS,
-    MAKESPAN,
-    PreemptiveProblem,
-    Task,
-    name_of,
-    read_names,
-)
+from cpmodels.preemptive.problem import CONSUMPTION, LATENESS, MAKESPAN, PreemptiveProblem, Task, read_names
 from cpmodels.preemptive.rationals import Exact, exact
+from cpmodels.preemptive.timetable import name_of
 
 
 class OpenShop(PreemptiveProblem):

@@ -13,12 +13,13 @@ from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Resource
-from cpmodels.project.model.schedule import Schedule, Scheduled, as_schedule
+from cpmodels.project.model.schedule import Schedule, Scheduled
+from cpmodels.project.model.solutions import as_schedule
 from cpmodels.project.model.timeline import When, as_time, is_date
 from cpmodels.verbs.solving import solve
 
 
-def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result:
+def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result[Schedule, Project]:
     """Solve `project` from time `now` on. Whatever `schedule` starts before then keeps its start and mode.
 
     `project` is the plan as it stands now, with its changed durations, capacities and activities. `schedule`

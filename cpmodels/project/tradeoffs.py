@@ -12,8 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from cpmodels.core.criteria import Criteria, Criterion
 from cpmodels.core.errors import InputError, located, quote, unknown
-from cpmodels.fronts.criteria import Criteria, Criterion
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.horizon import refuse_unbounded_costs
 from cpmodels.project.model.objectives import MEASURES, Objective, as_objective

@@ -11,6 +11,7 @@ from typing import ClassVar, TypeAlias
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.result import Number
 from cpmodels.core.values import integer, items, name_text, optional_integer, plain
+from cpmodels.routing.routes import Routes
 from cpmodels.standard.problem import StandardProblem
 from cpmodels.standard.scaling import Exact, exact, exact_weight
 
@@ -40,7 +41,7 @@ class Stop:
     skip_cost: Exact | None
 
 
-class Routing(StandardProblem):
+class Routing(StandardProblem[Routes]):
     """Equal vehicles leave one depot, serve customers and return. The total distance is minimised.
 
     `vehicles` and `capacity` of None mean no limit. Each route costs `vehicle_cost`. With `overload_weight`

@@ -17,7 +17,7 @@ from cpmodels.standard.problem import StandardProblem
 from cpmodels.standard.scaling import Exact, exact, exact_weight
 
 
-class SetCover(StandardProblem):
+class SetCover(StandardProblem[tuple[str, ...]]):
     """Choose sets of least total cost so that every element is in one of them.
 
     `sets` maps names to elements, or lists the sets. Elements are text or whole numbers. `cost` is one number

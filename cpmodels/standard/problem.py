@@ -7,12 +7,13 @@ from functools import wraps
 from typing import Any, TypeVar
 
 from cpmodels.core.family import Problem
+from cpmodels.core.result import SolutionT_co
 
 _Problem = TypeVar("_Problem", bound="StandardProblem")
 _Compiled = TypeVar("_Compiled")
 
 
-class StandardProblem(Problem):
+class StandardProblem(Problem[SolutionT_co]):
     """A problem that compares and pickles by what the user stated, and keeps its compiled form."""
 
     _compiled: Any = None

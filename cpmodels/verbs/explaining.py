@@ -7,7 +7,7 @@ from typing import Any
 from cpmodels.core.errors import InputError, UnsupportedError
 from cpmodels.core.explanation import Explanation
 from cpmodels.core.family import Problem
-from cpmodels.core.result import Result, Status
+from cpmodels.core.result import Result, SolutionT_co, Status
 from cpmodels.core.threads import supervise
 from cpmodels.files.results import require_current
 from cpmodels.verbs.arguments import new_run
@@ -16,13 +16,13 @@ from cpmodels.verbs.solving import solve
 
 
 def explain(
-    problem: Problem | Result,
+    problem: Problem[SolutionT_co] | Result[SolutionT_co],
     solution: Any = None,
     *,
     time_limit: float | None = 60,
     workers: int | None = None,
     seed: int = 0,
-) -> Explanation:
+) -> Explanation[SolutionT_co]:
     """Why a problem is infeasible; or, for a solution, each activity's slack and what holds the finish.
 
     Give a `Result`, a problem and a valid solution, or only a problem, which is then solved in the first half

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from cpmodels.core.criteria import Criteria
 from cpmodels.core.errors import InputError, InvalidSolutionError, UnsupportedError, unknown
-from cpmodels.core.family import Problem
-from cpmodels.core.result import Front
+from cpmodels.core.family import SomeProblem
+from cpmodels.core.result import Front, ProblemT_co, SolutionT_co
 from cpmodels.core.run import Run
 from cpmodels.core.threads import supervise
 from cpmodels.core.values import items
 from cpmodels.fronts.choice import Choice, as_choice, choose_on_front, ordered_names
-from cpmodels.fronts.criteria import Criteria
-from cpmodels.fronts.rules import check_options, new_rule
+from cpmodels.fronts.rules import RuleName, check_options, new_rule
 from cpmodels.verbs.arguments import new_run, refuse_unknown_options
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _NOT_EXHAUSTIVE = "the model could not be proved to hold every solution that mat
 
 
 def pareto(
-    problem: Problem,
+    problem: SomeProblem[SolutionT_co, ProblemT_co],
     objectives: Any = None,
     *,
     time_limit: float | None = 60,
@@ -31,7 +31,7 @@ def pareto(
     seed: int = 0,
     max_evaluations: int | None = None,
     **options: Any,
-) -> Front:
+) -> Front[SolutionT_co, ProblemT_co]:
     """The Pareto front of two or three objectives, with a checked solution for each point.
 
     `objectives` lists objectives or their names; by default they are the problem's own. `time_limit` covers
@@ -63,15 +63,15 @@ def pareto(
 
     interrupted = supervise(run, work)
     if not explorers:
-        return Front(criteria.names, (), False, problem, reason=_why_unfinished(run, interrupted))
+        return Front(criteria.names, (), False, run.problem, reason=_why_unfinished(run, interrupted))
     return _front(explorers[0], not explorers[0].archive.open_zones(), interrupted)
 
 
 def choose(
-    source: Problem | Front,
+    source: SomeProblem[SolutionT_co, ProblemT_co] | Front[SolutionT_co, ProblemT_co],
     objectives: Any = None,
     *,
-    rule: str = "weighted-sum",
+    rule: RuleName = "weighted-sum",
     weights: Any = None,
     goals: Any = None,
     norm: float | None = None,
@@ -79,7 +79,7 @@ def choose(
     workers: int | None = None,
     seed: int = 0,
     max_evaluations: int | None = None,
-) -> Choice:
+) -> Choice[SolutionT_co, ProblemT_co]:
     """One non-dominated point: picked from a `Front`, or solved for without finding the problem's front.
 
     `rule` is `"weighted-sum"`, `"lexicographic"` (in the order of `objectives`), `"goal-programming"` (the
@@ -113,7 +113,7 @@ def choose(
 
     interrupted = supervise(run, work)
     if not choosers:
-        front = Front(criteria.names, (), False, source, reason=_why_unfinished(run, interrupted))
+        front = Front(criteria.names, (), False, run.problem, reason=_why_unfinished(run, interrupted))
     else:
         front = _front(choosers[0].explorer, choosers[0].proved, interrupted)
     return choose_on_front(front, scoring)

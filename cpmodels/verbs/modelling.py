@@ -1,17 +1,13 @@
-"""The verbs `check`, `evaluate` and `build`."""
+"""The verbs `check` and `evaluate`."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cpmodels.core import registry
 from cpmodels.core.errors import InputError
 from cpmodels.core.family import Problem
 from cpmodels.core.result import Number, Result, Violation
-from cpmodels.verbs.arguments import refuse_unknown_options
-
-if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel
 
 
 def solution_of(problem: Problem, solution: Any) -> Any:
@@ -31,14 +27,3 @@ def check(problem: Problem, solution: Any) -> list[Violation]:
 def evaluate(problem: Problem, solution: Any) -> Number:
     """The objective of `solution`, with the costs of the soft constraints that it breaks."""
     return registry.family_of(problem).evaluate(problem, solution_of(problem, solution))
-
-
-def build(problem: Problem, model: CpModel | None = None, **options: Any) -> Any:
-    """State `problem` in a CP-SAT model: the user's own, if given. Returns the family's `Built`.
-
-    It has `.model`, `.objective`, `.add_hint(solution)`, `.solution(solver)` and the family's variables. The
-    model keeps every feasible solution, so users can add constraints and an objective of their own.
-    """
-    builder = registry.family_of(problem).build
-    refuse_unknown_options(builder, options, given=2)
-    return builder(problem, model, **options)

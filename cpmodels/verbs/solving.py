@@ -9,16 +9,16 @@ from typing import Any
 
 from cpmodels.core import registry
 from cpmodels.core.errors import InputError, located, quote
-from cpmodels.core.family import Lazy, Method, Problem, snapshot
+from cpmodels.core.family import Lazy, Method, Problem, SomeProblem, snapshot
 from cpmodels.core.progress import ProgressLine
-from cpmodels.core.result import Bound, Number, Progress, Result, Status
+from cpmodels.core.result import Bound, Number, ProblemT_co, Progress, Result, SolutionT_co, Status
 from cpmodels.core.run import Run
 from cpmodels.core.threads import supervise
 from cpmodels.verbs.arguments import call_method, choose, new_run
 
 
 def solve(
-    problem: Problem,
+    problem: SomeProblem[SolutionT_co, ProblemT_co],
     *,
     method: str | Method = "auto",
     time_limit: float | None = 60,
@@ -28,7 +28,7 @@ def solve(
     max_evaluations: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     **options: Any,
-) -> Result:
+) -> Result[SolutionT_co, ProblemT_co]:
     """Find a checked solution, a proven lower bound and the gap between them.
 
     `method` is `"auto"`, `"cpsat"`, a heuristic's name, or a callable that takes the problem and returns a

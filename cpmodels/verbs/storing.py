@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from cpmodels.core import registry
 from cpmodels.core.errors import InputError, located, quote, unknown
-from cpmodels.core.family import Format, Problem
+from cpmodels.core.family import Problem
 from cpmodels.core.result import Result
 from cpmodels.files import results
 from cpmodels.files.document import format_document, parse_document
+from cpmodels.files.formats import Format, installed_formats
 from cpmodels.files.native import dump_problem, load_problem, open_envelope
 from cpmodels.files.output import write_atomically
 from cpmodels.files.sheets import TABLE_SUFFIXES, Rows, plain_table, write_rows
@@ -20,6 +21,8 @@ from cpmodels.verbs.arguments import refuse_unknown_options
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_Read = TypeVar("_Read", bound=Problem | Result)
 
 _HEAD_CHARACTERS = 2000
 _OTHER_SUFFIXES = (".html", ".htm", ".png", ".svg", ".pdf", ".jpg", ".xls", ".ods", ".xml", ".yaml", ".yml")
@@ -40,15 +43,51 @@ NATIVE = Format(
 )
 
 
+@overload
 def read(
-    path: str | os.PathLike[str], format: str | None = None, *, encoding: str | None = None, **options: Any
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    expect: type[_Read],
+    encoding: str | None = None,
+    **options: Any,
+) -> _Read: ...
+@overload
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    expect: None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> Problem: ...
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    expect: type[Any] | None = None,
+    encoding: str | None = None,
+    **options: Any,
 ) -> Any:
     """The problem in a file or a folder of tables, or the `Result` in a result file. It may be gzipped.
 
-    The format is told from the content where it can be. `options` go to the format's reader.
+    The format is told from the content where it can be. `options` go to the format's reader. With `expect`,
+    such as `Project` or `Result`, a file that holds anything else is refused, and type checkers know the
+    type; without it they assume some `Problem`.
     """
+    if expect is not None and not (isinstance(expect, type) and issubclass(expect, Problem | Result)):
+        raise InputError(f"expect must be Result or a type of problem, such as Project, not {quote(expect)}")
+    found = _read(path, format, encoding, options)
+    if expect is not None and not isinstance(found, expect):
+        raise InputError(f"{path}: the file holds the type {type(found).__name__}, not {expect.__name__}")
+    return found
+
+
+def _read(
+    path: str | os.PathLike[str], format: str | None, encoding: str | None, options: dict[str, Any]
+) -> Problem | Result:
     source = Source(path, encoding)
-    formats = {NATIVE.name: NATIVE, **registry.formats()}
+    formats = {NATIVE.name: NATIVE, **installed_formats()}
     with located(str(source.path)):
         if format is not None and (not isinstance(format, str) or format not in formats):
             raise unknown("format", format, formats)
@@ -122,7 +161,7 @@ def require_kind(path: str | os.PathLike[str], *, tables: bool) -> str:
         if suffix == ".xlsx":
             require_openpyxl()
         return "table"
-    if suffix in _OTHER_SUFFIXES or any(suffix in other.suffixes for other in registry.formats().values()):
+    if suffix in _OTHER_SUFFIXES or any(suffix in other.suffixes for other in installed_formats().values()):
         kinds = (
             "a result is written as .json, .csv, .tsv or .xlsx" if tables else "a problem is written as .json"
         )

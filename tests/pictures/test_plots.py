@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import cpmodels as cm
 from cpmodels.display import plotting
 from cpmodels.project.display.layout import Layout
-from cpmodels.project.model.schedule import as_schedule
+from cpmodels.project.model.solutions import as_schedule
 from tests.pictures.plans import HOSTILE, lunch, named, result_of, staircase
 from tests.project.strategies import FEATURES, projects
 

@@ -31,7 +31,7 @@ def compile_project(project: Project, objective: Objective | None = None) -> Ins
     """The project's arrays, kept until it changes; or new ones, for another `objective`."""
     if objective is not None and objective != project.objective:
         return _Compiler(project, objective).instance()
-    instance = project._instance
+    instance: Instance | None = project._instance
     if instance is None:
         instance = project._instance = _Compiler(project, project.objective).instance()
     return instance

@@ -27,7 +27,8 @@ from cpmodels.project.cpsat.variables import Variables
 from cpmodels.project.model.objectives import Objective, as_objective
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity
-from cpmodels.project.model.schedule import Schedule, Scheduled, as_schedule
+from cpmodels.project.model.schedule import Schedule, Scheduled
+from cpmodels.project.model.solutions import as_schedule
 
 FORMULATIONS = ("interval", "time-indexed")
 

@@ -19,7 +19,8 @@ from cpmodels.project.compiled.domains import Fits
 from cpmodels.project.explanation.wording import activity_text, time_text
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Precedence
-from cpmodels.project.model.schedule import Schedule, Scheduled, as_schedule
+from cpmodels.project.model.schedule import Schedule, Scheduled
+from cpmodels.project.model.solutions import as_schedule
 
 
 def chain(project: Project, schedule: Schedule, run: Run) -> tuple[Cause, ...]:

@@ -9,9 +9,10 @@ from typing import Any
 
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
+from cpmodels.core.linear import Relation
 from cpmodels.files.document import Node, dump_number
 from cpmodels.project.model.calendars import Calendar
-from cpmodels.project.model.expressions import Comparison, Variable
+from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.objectives import Makespan, Objective, PiecewiseLinear
 from cpmodels.project.model.profiles import Capacity, Repeating, Steps
 from cpmodels.project.model.project import Project
@@ -145,7 +146,7 @@ def _load_constraint(project: Project, node: Node) -> None:
     lower, upper = (fields.pop(key).number() if key in fields else None for key in ("lower", "upper"))
     arguments = _arguments(fields)
     with node.located():
-        project.add_constraint(Comparison(terms, lower, upper), **arguments)
+        project.add_constraint(Relation(terms, lower, upper), **arguments)
 
 
 def _load_term(project: Project, node: Node) -> tuple[Variable, Fraction]:

@@ -11,7 +11,8 @@ from cpmodels.core.errors import InputError, located, quote
 from cpmodels.files.cells import DATE_ORDERS, cell_text, parse_date, parse_number
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode
-from cpmodels.project.model.schedule import Schedule, Scheduled, as_schedule
+from cpmodels.project.model.schedule import Schedule, Scheduled
+from cpmodels.project.model.solutions import as_schedule
 from cpmodels.project.model.timeline import as_datetime
 
 

@@ -8,9 +8,10 @@ from typing import Any
 
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
+from cpmodels.core.linear import Relation
 from cpmodels.core.values import flag, items, name_text, optional_integer, rational, soft_weight
 from cpmodels.project.model.calendars import Calendar, working_profile
-from cpmodels.project.model.expressions import Comparison, Variable
+from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.objectives import PiecewiseLinear
 from cpmodels.project.model.profiles import Repeating, as_capacity, as_profile
 from cpmodels.project.model.records import Activity, Mode, Precedence, Resource, as_anchoring
@@ -157,7 +158,7 @@ def new_precedence(
 
 def require_comparison(comparison: object) -> None:
     """Refuse anything but a comparison whose numbers are within the limits."""
-    if not isinstance(comparison, Comparison):
+    if not isinstance(comparison, Relation):
         raise InputError(f"expected a comparison such as `a.end <= b.start + 3`, not {quote(comparison)}")
     limits = [limit for limit in (comparison.lower, comparison.upper) if limit is not None]
     if not limits:
@@ -168,7 +169,7 @@ def require_comparison(comparison: object) -> None:
         rational(number, "a number of a constraint")
 
 
-def with_new_modes(comparison: Comparison, old: Activity, new: Activity) -> Comparison:
+def with_new_modes(comparison: Relation, old: Activity, new: Activity) -> Relation:
     """`comparison` after an activity's modes have changed: `in_mode` follows its mode, or is 0 without it."""
     terms: dict[Variable, Fraction] = {}
     for variable, factor in comparison.terms.items():
@@ -178,7 +179,7 @@ def with_new_modes(comparison: Comparison, old: Activity, new: Activity) -> Comp
                 continue
             variable = variable._replace(mode=index)
         terms[variable] = terms.get(variable, 0) + factor
-    return Comparison(terms, comparison.lower, comparison.upper)
+    return Relation(terms, comparison.lower, comparison.upper)
 
 
 def _new_index(index: int, old: tuple[Mode, ...], new: tuple[Mode, ...]) -> int | None:

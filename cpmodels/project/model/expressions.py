@@ -4,10 +4,6 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from cpmodels.core.linear import Comparison, Expression
-
-__all__ = ["Comparison", "Expression", "Variable"]
-
 
 class Variable(NamedTuple):
     """An activity's start, its end, or whether it runs in the mode with that index (1 or 0)."""

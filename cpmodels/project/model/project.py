@@ -6,15 +6,16 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
+from cpmodels.core.displayable import Displayable
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.family import Problem, snapshot
+from cpmodels.core.linear import Relation
 from cpmodels.core.result import Number
 from cpmodels.core.values import integer, name_text, soft_weight
 from cpmodels.project.model import arguments as records
 from cpmodels.project.model.calendars import Calendar
-from cpmodels.project.model.expressions import Comparison
 from cpmodels.project.model.objectives import Makespan, Objective, PiecewiseLinear, as_objective
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.records import (
@@ -23,20 +24,19 @@ from cpmodels.project.model.records import (
     LinearConstraint,
     Mode,
     Precedence,
+    PrecedenceKind,
     Resource,
     Setup,
     name_of,
 )
+from cpmodels.project.model.schedule import Schedule
 from cpmodels.project.model.setups import ProductSetups, as_pairs, new_product_setups
 from cpmodels.project.model.timeline import Timeline, When, as_date, as_time, new_timeline
-
-if TYPE_CHECKING:
-    from cpmodels.project.compiled.instance import Instance
 
 _Handle = TypeVar("_Handle", Resource, Activity)
 
 
-class Project(Problem):
+class Project(Problem[Schedule], Displayable):
     """Activities on resources over integer time. A name works wherever a handle does.
 
     With a `start` date, time 0 is that moment and a period lasts one `unit`: a day, unless it is such as
@@ -73,7 +73,7 @@ class Project(Problem):
         self._constraints: list[LinearConstraint] = []
         self._with_setups: set[str] = set()
         self._objective: Objective = Makespan()
-        self._instance: Instance | None = None
+        self._instance: Any = None
         """The compiled form, which every change drops."""
         self.horizon = horizon
 
@@ -225,7 +225,7 @@ class Project(Problem):
         min_lag: int | None = 0,
         max_lag: int | None = None,
         *,
-        kind: str = "end-start",
+        kind: PrecedenceKind = "end-start",
         weight: Number | None = None,
     ) -> Precedence:
         """Require `min_lag <= start(after) - end(before) <= max_lag`, where None is no limit.
@@ -292,7 +292,7 @@ class Project(Problem):
         return table
 
     def add_constraint(
-        self, comparison: Comparison, *, weight: Number | None = None, name: str | None = None
+        self, comparison: Relation, *, weight: Number | None = None, name: str | None = None
     ) -> LinearConstraint:
         """Add a linear constraint, such as `a.end + 2 * b.in_mode(1) <= c.start`; soft with a `weight`."""
         records.require_comparison(comparison)

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from cpmodels.core.errors import InputError, quote, unknown
+from cpmodels.core.linear import Expression, Relation
 from cpmodels.core.values import integer, integers, is_list, name_text
 from cpmodels.project.model.calendars import Calendar
-from cpmodels.project.model.expressions import Comparison, Expression, Variable
+from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.objectives import PiecewiseLinear
 from cpmodels.project.model.profiles import Capacity, Repeating, Steps, as_profile
 
@@ -170,6 +171,14 @@ class Anchoring(StrEnum):
         return self.endswith("end")
 
 
+PrecedenceKind: TypeAlias = (
+    Anchoring
+    | Literal["end-start", "start-start", "end-end", "start-end", "FS", "SS", "FF", "SF"]
+    | Literal["finish-start", "finish-finish", "start-finish"]
+    | Literal["finish-to-start", "start-to-start", "finish-to-finish", "start-to-finish"]
+    | Literal["finish_to_start", "start_to_start", "finish_to_finish", "start_to_finish"]
+)
+
 _PLANNERS_KINDS = {"fs": "end-start", "ss": "start-start", "ff": "end-end", "sf": "start-end"}
 _KINDS = {str(kind): kind for kind in Anchoring}
 
@@ -221,7 +230,7 @@ class Setup:
 class LinearConstraint:
     """A comparison that must hold. With a `weight`, each unit by which it fails costs that much."""
 
-    comparison: Comparison = field(hash=False)
+    comparison: Relation = field(hash=False)
     weight: Fraction | None = None
     name: str | None = None
 

@@ -17,7 +17,7 @@ from cpmodels.project.formats.tables.table import Table, is_blank
 from cpmodels.project.formats.tables.times import Length, Times, parse_length
 from cpmodels.project.formats.tables.units import is_elapsed
 from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Mode
+from cpmodels.project.model.records import Mode, as_anchoring
 
 _TOTALS = ("total", "totals", "total:", "grand total", "sum", "summe", "gesamt", "合計", "計")
 
@@ -161,6 +161,6 @@ def add_precedences(project: Project, table: Table, tasks: list[Task], times: Ti
             if (key := (before, after, lags, kind.upper())) not in added:
                 added.add(key)
                 try:
-                    project.add_precedence(before, after, *lags, kind=kind)
+                    project.add_precedence(before, after, *lags, kind=as_anchoring(kind))
                 except InputError as error:
                     raise table.error(error, row) from None

@@ -20,9 +20,9 @@ from cpmodels.comparison.known import Known, KnownValues
 from cpmodels.comparison.processes import INSIDE_WORKER
 from cpmodels.comparison.progress import progress_bar
 from cpmodels.comparison.results import Comparison, notice_text, notices
-from cpmodels.core import registry
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.values import flag, integer, optional_integer, rational
+from cpmodels.files.formats import installed_formats
 from cpmodels.files.source import as_path
 from cpmodels.verbs.arguments import available_cores
 
@@ -68,7 +68,7 @@ def compare(
         HEURISTIC: limits | solving | counted,
         REFERENCE: {"time_limit": _seconds(reference_time_limit, "reference_time_limit")} | solving,
     }
-    if format is not None and format not in (formats := ["json", *registry.formats()]):
+    if format is not None and format not in (formats := ["json", *installed_formats()]):
         raise unknown("format", format, formats)
     place = _executor(optional_integer(processes, "processes", minimum=0), cluster, solving["workers"])
     known_values = KnownValues(False if known is None else known)

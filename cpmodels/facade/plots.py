@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from cpmodels.comparison.plot import plot_gaps
 from cpmodels.comparison.results import Comparison
@@ -22,6 +22,8 @@ from cpmodels.verbs.modelling import solution_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+PictureKind: TypeAlias = Literal["activities", "resources", "usage", "convergence", "gaps", "front"]
+
 _ONE_PICTURE: tuple[tuple[type, str, Callable[..., Axes]], ...] = (
     (Bound, "convergence", plot_convergence),
     (Comparison, "gaps", plot_gaps),
@@ -33,7 +35,7 @@ def plot(
     subject: Result | Problem | Bound | Front | Comparison,
     solution: Any = None,
     *,
-    kind: str | None = None,
+    kind: PictureKind | None = None,
     ax: Axes | None = None,
     path: str | os.PathLike[str] | None = None,
     **options: Any,
