@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -18,6 +17,7 @@ from numba.core.types.misc import unliteral
 from numpy.typing import NDArray
 
 from cpmodels.core.clock import CLOCK
+from cpmodels.core.kernel_cache import KernelCache
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -36,10 +36,10 @@ def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It cannot allocate or return arrays: pass them in."""
     compiled = _compile_lazily(function)
     # Numba raises RuntimeError where no folder is writable. Each process then compiles for itself.
-    with contextlib.suppress(RuntimeError, AttributeError):
-        compiled.enable_caching()
-        # Numba watches only the kernel's own file, though the code of its callees is cached with it.
-        compiled._cache._cache_file._source_stamp = _source_stamp(function)
+    # Under NUMBA_DISABLE_JIT it is still the plain function.
+    if compiled is not function:
+        with contextlib.suppress(RuntimeError, OSError):
+            compiled._cache = KernelCache(compiled)
     return cast(_Function, compiled)
 
 
@@ -61,26 +61,10 @@ def _compile_lazily(function: Callable[..., Any], **options: bool) -> Any:
     return compiled
 
 
-def _source_stamp(function: Callable[..., Any]) -> tuple[tuple[float, int], ...]:
-    """The time and size of the function's file, and of every file from which it imports compiled code."""
-    scopes = {function.__code__.co_filename: function.__globals__}
-    pending = [function.__globals__]
-    while pending:
-        for value in list(pending.pop().values()):
-            if isinstance(value, numba.core.dispatcher.Dispatcher):
-                path = value.py_func.__code__.co_filename
-                if path not in scopes:
-                    scopes[path] = value.py_func.__globals__
-                    pending.append(scopes[path])
-    return tuple((stat.st_mtime, stat.st_size) for stat in map(os.stat, sorted(scopes)))
-
-
 def awaits_caching(compiled: Any) -> bool:
     """Whether a kernel can be cached, and is not."""
-    try:
-        return not compiled.signatures and not compiled._cache._cache_file._load_index()
-    except (AttributeError, OSError):
-        return False
+    kept = getattr(compiled, "_cache", None)
+    return isinstance(kept, KernelCache) and not compiled.signatures and kept.is_empty
 
 
 @cache
