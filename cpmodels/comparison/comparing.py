@@ -20,11 +20,11 @@ from cpmodels.comparison.known import Known, KnownValues
 from cpmodels.comparison.processes import INSIDE_WORKER
 from cpmodels.comparison.progress import progress_bar
 from cpmodels.comparison.results import Comparison, notice_text, notices
+from cpmodels.core.cores import available_cores
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.values import flag, integer, optional_integer, rational
 from cpmodels.files.formats import installed_formats
 from cpmodels.files.source import as_path
-from cpmodels.verbs.arguments import available_cores
 
 
 def compare(

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import inspect
 import math
-import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from cpmodels.core import registry
+from cpmodels.core.cores import available_cores
 from cpmodels.core.errors import InputError, unknown
 from cpmodels.core.family import Method, loaded
 from cpmodels.core.result import Number
@@ -16,11 +16,6 @@ from cpmodels.core.run import Run
 from cpmodels.core.values import integer, optional_integer, plain, rational
 
 _MOST_WORKERS = 1024
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def new_run(
