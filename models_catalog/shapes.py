@@ -19,6 +19,8 @@ def _rows(source: Source) -> list[list[int]]:
 
 def _parse_rows(text: str) -> list[list[int]]:
     """The lines of numbers, cut to whole ones. Lines of words may stand only above and below them."""
+    if "_SECTION" in text:  # The rows of a small TSPLIB file may add up too.
+        return []
     rows: list[list[int]] = []
     closed = False
     for line in text.split("\n"):
@@ -45,15 +47,36 @@ def _after_lists(numbers: list[int], at: int, lists: int, *, lead: int = 0, widt
     return at
 
 
-def _begins_like_a_flexible_shop(source: Source) -> bool:
-    """No other format has three numbers on its first line, and a small shop may add up as any of them."""
-    return len(_rows(source)[0]) == 3 and is_flexible_job_shop(source)
+def _is_surely_a_flexible_shop(source: Source) -> bool:
+    """A small shop may add up as any other format, but none has its three first numbers or its lines."""
+    header, *jobs = _rows(source)
+    return _adds_up_as_flexible(source) and (
+        len(header) == 3 or all(_is_route(job, header[1]) for job in jobs)
+    )
+
+
+def _is_route(job: list[int], machines: int) -> bool:
+    """Whether a line that adds up has operations, and each of them has machines that exist."""
+    at = 1
+    while at < len(job):
+        choices = job[at + 1 : at + 1 + 2 * job[at] : 2]
+        if not choices or not all(0 <= machine <= machines for machine in choices):
+            return False
+        at += 1 + 2 * len(choices)
+    return at > 1
+
+
+def _adds_up_as_flexible(source: Source) -> bool:
+    rows = _rows(source)
+    if len(rows) < 2 or len(rows[0]) not in (2, 3) or len(rows) != rows[0][0] + 1:
+        return False
+    return all(_after_lists(row, 1, row[0], width=2) == len(row) for row in rows[1:])
 
 
 def is_patterson(source: Source) -> bool:
     """Activities and resources; capacities; then a duration, demands and counted successors each."""
     numbers = _numbers(source)
-    if len(numbers) < 4 or min(numbers) < 0 or _begins_like_a_flexible_shop(source):
+    if len(numbers) < 4 or min(numbers) < 0 or _is_surely_a_flexible_shop(source):
         return False
     activities, resources = numbers[:2]
     return _after_lists(numbers, 2 + resources, activities, lead=1 + resources) == len(numbers)
@@ -64,21 +87,26 @@ def is_job_shop(source: Source) -> bool:
     rows = _rows(source)
     if len(rows) < 2 or len(rows[0]) != 2 or len(rows) != rows[0][0] + 1:
         return False
-    return all(len(row) % 2 == 0 and max(row[::2]) <= rows[0][1] for row in rows[1:])
+    machines, jobs = rows[0][1], rows[1:]
+    if _is_surely_a_flexible_shop(source):
+        # Its lines may be of even length too. It can then be a job shop only if each job visits each machine.
+        return all(len(job) == 2 * machines and _is_every_machine(job[::2]) for job in jobs)
+    return all(len(job) % 2 == 0 and max(job[::2]) <= machines for job in jobs)
+
+
+def _is_every_machine(visited: list[int]) -> bool:
+    return any(sorted(visited) == list(range(first, first + len(visited))) for first in (0, 1))
 
 
 def is_flexible_job_shop(source: Source) -> bool:
     """Jobs and machines; then a line a job, with counted operations of counted (machine, duration) pairs."""
-    rows = _rows(source)
-    if len(rows) < 2 or len(rows[0]) not in (2, 3) or len(rows) != rows[0][0] + 1:
-        return False
-    return all(_after_lists(row, 1, row[0], width=2) == len(row) for row in rows[1:])
+    return _adds_up_as_flexible(source) and (_is_surely_a_flexible_shop(source) or not is_job_shop(source))
 
 
 def is_assignment(source: Source) -> bool:
     """Agents and jobs; two matrices; capacities. A file may begin with a count of such problems."""
     numbers = _numbers(source)
-    if len(numbers) < 5 or _begins_like_a_flexible_shop(source):
+    if len(numbers) < 5 or _is_surely_a_flexible_shop(source):
         return False
     problems, at = (numbers[0], 1) if len(_rows(source)[0]) == 1 else (1, 0)
     for _ in range(problems):
@@ -92,7 +120,7 @@ def is_assignment(source: Source) -> bool:
 def is_set_cover(source: Source) -> bool:
     """Rows and columns; costs; then a counted list of columns a row."""
     numbers = _numbers(source)
-    if len(numbers) < 4 or _begins_like_a_flexible_shop(source):
+    if len(numbers) < 4 or _is_surely_a_flexible_shop(source):
         return False
     return _after_lists(numbers, 2 + numbers[1], numbers[0]) == len(numbers)
 

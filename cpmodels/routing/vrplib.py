@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import Any
@@ -9,8 +10,11 @@ from typing import Any
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.files.source import Source
 from cpmodels.files.tokens import Tokens
+from cpmodels.routing.metrics import METRICS
 from cpmodels.routing.model import MAX_CUSTOMERS, Routing
 
+_SPACED = re.compile(r"^([ \t]*TYPE[ \t]*:[ \t]*\w+)\(", re.IGNORECASE | re.MULTILINE)
+"""A remark that touches the type, as in `TYPE: TSP(a remark)`."""
 _WITH_LOADS = ("CAPACITY", "DEMAND_SECTION", "DEPOT_SECTION")
 _NEEDS = {
     "CVRP": _WITH_LOADS,
@@ -31,7 +35,7 @@ _LAYOUTS: dict[str, Callable[[int, int], range]] = {
 }
 _CHOICES: dict[str, Collection[str]] = {
     "TYPE": _NEEDS,
-    "EDGE_WEIGHT_TYPE": _ROUNDING,
+    "EDGE_WEIGHT_TYPE": (*_ROUNDING, *METRICS),
     "EDGE_WEIGHT_FORMAT": (*_LAYOUTS, "FUNCTION"),
 }
 _TABLES = {
@@ -50,7 +54,7 @@ _KEYS = ("NAME", *_CHOICES, *_COUNTS, *_TIMES, *_REMARKS, *_SECTIONS, "EOF")
 
 def read(source: Source, *, decimals: int = 0, rounding: str | None = None) -> Routing:
     """The problem in a file. By default distances are whole numbers, rounded as `EDGE_WEIGHT_TYPE` says."""
-    found = _parse(Tokens(source.text.replace(":", " : ")))
+    found = _parse(Tokens(_SPACED.sub(r"\1 (", source.text).replace(":", " : ")))
     explicit = found.get("EDGE_WEIGHT_TYPE") == "EXPLICIT"
     source_of_distances = "EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION"
     for key in ("DIMENSION", "EDGE_WEIGHT_TYPE", source_of_distances, *_NEEDS[found.get("TYPE", "CVRP")]):
@@ -59,6 +63,8 @@ def read(source: Source, *, decimals: int = 0, rounding: str | None = None) -> R
     for first, second in (("DISTANCE", "TIME_WINDOW_SECTION"), ("SERVICE_TIME", "SERVICE_TIME_SECTION")):
         if first in found and second in found:
             raise InputError(f"{first} cannot be combined with {second}")
+    if (kind := found["EDGE_WEIGHT_TYPE"]) in METRICS and (decimals or rounding is not None):
+        raise InputError(f"{kind} defines its distances as whole numbers, so leave out decimals and rounding")
     depot = found.get("DEPOT_SECTION", 0)
     order = [depot, *(node for node in range(found["DIMENSION"]) if node != depot)]
     home = _node(found, depot)
@@ -72,7 +78,7 @@ def read(source: Source, *, decimals: int = 0, rounding: str | None = None) -> R
         earliest=home["earliest"],
         latest=found.get("DISTANCE", home["latest"]),
         decimals=decimals,
-        rounding=_ROUNDING[found["EDGE_WEIGHT_TYPE"]] if rounding is None else rounding,
+        rounding=_ROUNDING.get(kind, "up") if rounding is None else rounding,
     )
     for node in order[1:]:
         routing.add_customer(str(node + 1), **_node(found, node))
@@ -80,6 +86,9 @@ def read(source: Source, *, decimals: int = 0, rounding: str | None = None) -> R
         matrix = found["EDGE_WEIGHT_SECTION"]
         with located("EDGE_WEIGHT_SECTION"):
             routing.set_distances([[matrix[row][column] for column in order] for row in order])
+    elif kind in METRICS:
+        with located("NODE_COORD_SECTION"):
+            routing.set_distances(METRICS[kind]([found["NODE_COORD_SECTION"][node] for node in order]))
     return routing
 
 
@@ -117,7 +126,7 @@ def _parse(tokens: Tokens) -> dict[str, Any]:
 def _value(tokens: Tokens, key: str) -> Any:
     if key == "NAME" or key in _REMARKS:
         return " ".join(tokens.rest_of_line()).replace(" : ", ":")
-    if tokens.left_on_line != 1:
+    if tokens.left_on_line != 1 and not (key in _CHOICES and tokens.left_on_line):
         raise tokens.error(f"{key} takes one value")
     if key == "DIMENSION":
         return tokens.integer(key, 1, MAX_CUSTOMERS + 1)
@@ -126,6 +135,9 @@ def _value(tokens: Tokens, key: str) -> Any:
     if key in _TIMES:
         return _amount(tokens, key)
     value = tokens.word(key).upper()
+    remark = " ".join(tokens.rest_of_line())
+    if remark and not (remark.startswith("(") and remark.endswith(")")):
+        raise tokens.error(f"{key} takes one value, and after it only a remark in brackets")
     if value not in _CHOICES[key]:
         raise tokens.error(
             f"{key} {quote(value)} is not supported; those that are: {', '.join(_CHOICES[key])}"

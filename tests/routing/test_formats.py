@@ -119,7 +119,7 @@ def test_solomon_cuts_distances_to_one_decimal(read):
         (VRP, "DIMENSION : 4", "DIMENSION : 5", "line 12: .*row 5 of the 5"),
         (VRP, "DIMENSION : 4", "DIMENSION : 3", "line 11: unknown key '4'"),
         (VRP, "DIMENSION : 4", "DIMENSION : 999999", "line 4: DIMENSION must be"),
-        (VRP, "EUC_2D", "GEO", "line 5: .*not supported"),
+        (VRP, "EUC_2D", "XRAY1", "line 5: .*not supported"),
         (VRP, "4 5", "3 5", "line 16: node 3 stands twice"),
         (VRP, "2\n-1", "2\n3\n-1", "only one depot"),
         (VRP, "CAPACITY : 10\n", "", "CAPACITY is missing"),
