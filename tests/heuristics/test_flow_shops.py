@@ -7,12 +7,15 @@ import pytest
 import cpmodels as cm
 from cpmodels.project.compiled.compiler import compile_project
 from heuristics.project.flow_shop import routes
+from heuristics.project.flow_shop.distances import distances
 from heuristics.project.flow_shop.exchange import exchange
-from heuristics.project.flow_shop.greedy import IteratedGreedy, insertion_order
+from heuristics.project.flow_shop.greedy import IteratedGreedy, insertion_order, new_greedy, timed
 from heuristics.project.flow_shop.insertion import iterate
-from heuristics.project.flow_shop.no_wait import RigidSearch, distances, priced, schedule
+from heuristics.project.flow_shop.no_wait import RigidSearch, priced, schedule
+from heuristics.project.flow_shop.overtaking import Overtaking, window
 from heuristics.project.flow_shop.rigid import rigid_shop
 from heuristics.project.flow_shop.team import team
+from heuristics.project.job_shop.annealing import Annealer
 from heuristics.project.job_shop.layout import shop_layout
 from heuristics.search.rng import new_rng
 from heuristics.search.turns import Turns
@@ -99,6 +102,29 @@ def test_jobs_overtake_where_that_is_shorter():
     assert (run.objective, run_team(shop, 3000).objective) == (14, 12)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_window_of_stages_has_the_length_of_the_whole_schedule(seed):
+    project, random = flow_shop(seed, jobs=6, machines=5), np.random.default_rng(seed)
+    shop = routes.flow_shop(layout := shop_layout(compile_project(project)))
+    for first, end in itertools.combinations(range(6), 2):
+        orders = np.array([random.permutation(6) for _ in range(5)])
+        state = new_greedy(window(shop, orders, first, end), orders[first], placed=True)
+        iterate(state, 4, 0.0, new_rng(0))
+        orders[first:end] = state.best
+        schedule = layout.schedule(timed(Annealer(layout, new_rng(0)), layout, shop, orders))
+        assert not cm.check(project, schedule)
+        assert schedule.makespan == state.status["best"][0]
+
+
+def test_windows_of_stages_beat_the_best_single_order():
+    project = flow_shop(0, jobs=10, machines=12, skips=False, waits=[0])
+    layout, greedy = shop_layout(compile_project(project)), greedy_of(project)
+    greedy.advance(run := counted_run(project, 20_000))
+    later = counted_run(project, 20_000)
+    Overtaking(layout, routes.flow_shop(layout), greedy.plan, later, 0).advance(later)
+    assert later.objective < run.objective
+
+
 def test_the_insertion_order_is_that_of_the_textbook_whatever_else_the_project_has():
     project = flow_shop(0, jobs=8, skips=False, waits=[0])
     work = [sum(project.activity(f"{job}.{k}").modes[0].duration for k in range(1, 5)) for job in range(8)]
@@ -169,6 +195,16 @@ def test_the_bound_of_a_move_hides_no_better_order(objective):
     for a, b, c in itertools.combinations(range(10), 3):
         search._load(order[:a] + order[b:c] + order[a:b] + order[c:])
         assert tour.status["cost"][0] >= cost - 1e-6 or min(b - a, c - b) > 3
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_assignment_bounds_every_order_and_its_tour_is_one(seed):
+    project = with_setups(flow_shop(seed, jobs=5, skips=False, waits=[0], rigid=True), seed)
+    shop, run = rigid_shop(instance := compile_project(project)), counted_run(project, 1)
+    team(instance, run)
+    best = min(priced(shop, np.array(order))[0] for order in itertools.permutations(range(5)))
+    assert 0.75 * best <= run.lower_bound <= best
+    assert sorted(distances(shop, counted_run(project, 1)).tour) == list(range(5))
 
 
 def test_a_job_passes_through_the_long_wait_of_another():

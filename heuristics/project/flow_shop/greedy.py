@@ -15,7 +15,7 @@ from heuristics.project.job_shop.layout import Layout, Plan, relaxed_layout
 from heuristics.search.driver import NOT_FOUND, drive
 from heuristics.search.rng import new_rng
 
-_TEMPERATURE = 0.04
+TEMPERATURE = 0.04
 """As a share of a typical duration."""
 
 
@@ -39,26 +39,8 @@ class IteratedGreedy:
 
     def __init__(self, layout: Layout, shop: FlowShop, seed: int, stream: int = 0) -> None:
         self._layout, self._shop, self._rng = layout, shop, new_rng(seed, stream)
-        stages, jobs = shop.operation.shape
-        # Backwards, a lag comes before the operation that it follows: the last one at an earlier stage.
-        visited = np.maximum.accumulate(np.where(shop.duration, np.arange(stages)[:, None], 0))
-        lag_after = np.zeros_like(shop.lag)
-        np.add.at(lag_after, (visited[:-1], np.arange(jobs)), shop.lag[1:])
-        forward = (shop.duration, shop.lag, shop.release, shop.delivery)
-        backward = (shop.duration[::-1], lag_after[::-1], shop.delivery, shop.release)
         longest_first = np.argsort(-(shop.duration + shop.lag).sum(axis=0), kind="stable")
-        self._greedy = Greedy(
-            _direction(*forward),
-            _direction(*backward),
-            order=longest_first,
-            accepted=longest_first.copy(),
-            best=longest_first.copy(),
-            turns=longest_first.copy(),
-            scratch=np.zeros((3, jobs + 1), np.int64),
-            status=table(
-                1, "placed", "heads", "tails", "tries", "turn", "length", accepted=[NEVER], best=[NEVER]
-            ),
-        )
+        self._greedy = new_greedy(shop, longest_first)
         self._timer = Annealer(layout, self._rng)
         self._best: Plan | None = None
         self._timed = self._given = NEVER
@@ -85,7 +67,7 @@ class IteratedGreedy:
         )
 
     def _step(self, steps: int) -> int:
-        iterate(self._greedy, steps, _TEMPERATURE * self._layout.typical_duration, self._rng)
+        iterate(self._greedy, steps, TEMPERATURE * self._layout.typical_duration, self._rng)
         if (length := self._greedy.status["best"][0]) < self._timed:
             plan, self._timed = self._time(self._greedy.best), length
             if self._best is None or plan.length < self._best.length:
@@ -94,9 +76,42 @@ class IteratedGreedy:
 
     def _time(self, order: Ints) -> Plan:
         """The earliest schedule in which every machine takes the jobs in this order."""
-        operation, place = self._shop.operation[:, order], np.zeros(self._layout.size, np.int64)
-        place[operation[operation != SKIPPED]] = np.nonzero(operation != SKIPPED)[1]
-        return self._timer.load(place, np.arange(self._layout.size))
+        return timed(self._timer, self._layout, self._shop, order[None])
+
+
+def timed(timer: Annealer, layout: Layout, shop: FlowShop, orders: Ints) -> Plan:
+    """The earliest schedule with these orders of the jobs: one for each stage, or one for all."""
+    operation, place = np.take_along_axis(shop.operation, orders, axis=1), np.zeros(layout.size, np.int64)
+    place[operation[operation != SKIPPED]] = np.nonzero(operation != SKIPPED)[1]
+    return timer.load(place, np.arange(layout.size))
+
+
+def new_greedy(shop: FlowShop, order: Ints, *, placed: bool = False) -> Greedy:
+    """The kernel's state. The jobs wait in this order, unless they are `placed` in it already."""
+    stages, jobs = shop.duration.shape
+    # Backwards, a lag belongs to the operation before it. Where there is none, it is part of the release.
+    previous = np.maximum.accumulate(np.where(shop.duration, np.arange(stages)[:, None], -1))
+    previous = np.vstack([np.full(jobs, -1), previous[:-1]])
+    lag_after = np.zeros((stages + 1, jobs), np.int64)
+    np.add.at(lag_after, (previous, np.arange(jobs)), shop.lag)
+    return Greedy(
+        _direction(shop.duration, shop.lag, shop.release, shop.delivery),
+        _direction(shop.duration[::-1], lag_after[-2::-1], shop.delivery, shop.release + lag_after[-1]),
+        order=order.copy(),
+        accepted=order.copy(),
+        best=order.copy(),
+        turns=order.copy(),
+        scratch=np.zeros((3, jobs + 1), np.int64),
+        status=table(
+            1,
+            *("heads", "tails", "turn"),
+            placed=[jobs * placed],
+            tries=[jobs],
+            length=[NEVER],
+            accepted=[NEVER],
+            best=[NEVER],
+        ),
+    )
 
 
 def _direction(duration: Ints, lag: Ints, release: Ints, delivery: Ints) -> Direction:

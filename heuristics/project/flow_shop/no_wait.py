@@ -6,42 +6,29 @@ each visit has a price that rises with its time.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cpmodels.core.jit import Floats, Ints
+from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.instance import NEVER, Instance, offsets
 from cpmodels.project.features import DEADLINES
 from cpmodels.project.model.schedule import Schedule
+from heuristics.project.flow_shop.distances import Distances
 from heuristics.project.flow_shop.exchange import JOB, PLACE, STATUS, TERM, Tour, exchange, retime
 from heuristics.project.flow_shop.rigid import NO_JOB, RigidShop
 from heuristics.project.job_shop.cooling import Cooling
 from heuristics.search.driver import NOT_FOUND, drive
 from heuristics.search.rng import new_rng
 
-_NEAR = 8
-_BLOCK_CELLS = 200_000
 _MOVES_A_STEP = 64
 _FIRST_MOVES_A_JOB, _GROWTH, _MOST_MOVES_A_PAIR = 250, 2, 1000
-_MOST_EXTRA_HEAT = 3.0
+_POLISH, _MOST_EXTRA_HEAT = 0.3, 3.0
 _HEAT_FOR_MAKESPAN, _HEAT = 0.06, 0.12
-_BALANCING_ROUNDS, _SOFTNESS = 20, 0.3
 _GUIDE = 0.03
 _PENALTY = 4.0
 """A period beyond a deadline costs as much as so many periods of delay to every job."""
-
-
-class Distances(NamedTuple):
-    """The tables that all threads share. The dummy job is the last."""
-
-    distance: Ints
-    near: Ints
-    greedy: Ints
-    """The order that always goes on to the job with the least waste."""
 
 
 def first_orders(shop: RigidShop) -> list[Ints]:
@@ -71,25 +58,6 @@ def schedule(instance: Instance, start: Ints) -> Schedule:
     return instance.schedule(start, start + instance.modes.duration, np.arange(instance.size))
 
 
-def distances(shop: RigidShop, run: Run) -> Distances | None:
-    """The tables; None if the run ends first."""
-    jobs = np.arange(shop.jobs)
-    distance = np.full((shop.jobs + 1, shop.jobs + 1), 0)
-    distance[-1, :-1], distance[:-1, -1] = shop.opening(), shop.span
-    blocks = np.array_split(np.arange(shop.jobs), 1 + shop.jobs**2 // _BLOCK_CELLS)
-    for block in blocks:
-        if run.done:
-            return None
-        distance[block, :-1] = shop.distance(block[:, None], jobs)
-    waste = _waste(distance, shop.typical_duration)
-    near = np.argpartition(waste, min(_NEAR, shop.jobs) - 1, axis=1)[:, : min(_NEAR, shop.jobs)].copy()
-    greedy, closed = [shop.jobs], np.zeros(shop.jobs + 1)
-    for _ in jobs:
-        closed[greedy[-1]] = np.inf
-        greedy.append(int(np.argmin(waste[greedy[-1]] + closed)))
-    return Distances(distance, near, np.array(greedy[1:]))
-
-
 class RigidSearch:
     """A search that can be paused."""
 
@@ -112,7 +80,7 @@ class RigidSearch:
             best=np.arange(shop.jobs),
             status=np.array([(0, np.inf, 0)], STATUS),
         )
-        for order in (*first_orders(shop), tables.greedy):
+        for order in (*first_orders(shop), tables.tour):
             self._load(order)
         self._cooling, self._random = Cooling(run, 1, 0.0), np.random.default_rng(self._rng)
         self._moves = _FIRST_MOVES_A_JOB * shop.jobs
@@ -159,26 +127,12 @@ class RigidSearch:
         scale = delay * shop.typical_duration + costs.tardy.sum() / shop.jobs
         heat = _HEAT_FOR_MAKESPAN if shop.instance.minimizes_makespan else _HEAT
         if self._moves < _MOST_MOVES_A_PAIR * shop.jobs**2:
+            # A tour from the assignment is often better than a short cooling, and then needs only a polish.
+            heat *= self._random.choice([_POLISH, 1]) if shop.instance.minimizes_makespan else 1
             self._moves *= _GROWTH
         else:  # Longer coolings gain little now, so hotter ones look further afield.
             heat *= self._random.uniform(1, _MOST_EXTRA_HEAT)
         self._cooling.heat(heat * scale, self._moves // _MOVES_A_STEP)
-
-
-def _waste(distance: Ints, duration: float) -> Floats:
-    """The distances less a price for entering each job, so that no job is the favourite of all.
-
-    The prices are those of a softened assignment problem, by Sinkhorn's balancing.
-    """
-    waste = distance / (_SOFTNESS * duration)
-    np.fill_diagonal(waste, np.inf)
-    waste -= waste.min(axis=1, keepdims=True)
-    waste -= waste.min(axis=0)
-    weight, column = np.exp(-np.minimum(waste, 100)), np.ones(len(waste))
-    for _ in range(_BALANCING_ROUNDS):
-        column = 1 / np.einsum("ij,i->j", weight, 1 / np.einsum("ij,j->i", weight, column))
-    waste -= np.log(column)
-    return waste
 
 
 def _guide(shop: RigidShop) -> float:

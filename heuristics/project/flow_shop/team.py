@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bounds.project.tours import assignment_bound
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.instance import Instance, Ints
 from heuristics.project.flow_shop.rigid import RigidShop, rigid_shop
 from heuristics.project.flow_shop.routes import FlowShop, flow_shop
 from heuristics.project.job_shop.layout import Layout, shop_layout
@@ -25,16 +26,20 @@ def team(instance: Instance, run: Run) -> Team | None:
 
 
 def _waiting_team(layout: Layout, shop: FlowShop, run: Run) -> Team:
-    """Iterated greedy finds orders of the jobs, and the search for job shops lets them overtake."""
+    """Iterated greedy finds orders of the jobs, and the other two searches let them overtake."""
     from heuristics.project.flow_shop.greedy import IteratedGreedy
+    from heuristics.project.flow_shop.overtaking import Overtaking
     from heuristics.project.job_shop.search import ShopSearch, first_elite
 
     elite = first_elite(layout, run.part("priority"))
 
     def entries(stream: int) -> list[Entry]:
         greedy = IteratedGreedy(layout, shop, run.seed, stream)
-        overtaking = ShopSearch(layout, elite, run, stream, greedy.plan)
-        return [Entry("iterated-greedy", greedy.advance), Entry("tabu", overtaking.advance)]
+        return [
+            Entry("iterated-greedy", greedy.advance, 0.7),
+            Entry("overtaking", Overtaking(layout, shop, greedy.plan, run, stream).advance),
+            Entry("tabu", ShopSearch(layout, elite, run, stream, greedy.plan).advance, 0.3),
+        ]
 
     return Team(entries, 0.05, 0.0)
 
@@ -42,7 +47,8 @@ def _waiting_team(layout: Layout, shop: FlowShop, run: Run) -> Team:
 def _rigid_team(shop: RigidShop, run: Run) -> Team | None:
     """Where jobs may overtake, the searches over activity lists join in."""
     from heuristics.project import list_team
-    from heuristics.project.flow_shop.no_wait import RigidSearch, distances, first_orders, priced, schedule
+    from heuristics.project.flow_shop.distances import distances
+    from heuristics.project.flow_shop.no_wait import RigidSearch, first_orders, priced, schedule
 
     cost, start = min((priced(shop, order) for order in first_orders(shop)), key=lambda pair: pair[0])
     if cost != NOT_FOUND:
@@ -50,6 +56,8 @@ def _rigid_team(shop: RigidShop, run: Run) -> Team | None:
     if shop.jobs > _MOST_RIGID_JOBS:
         return None
     tables = distances(shop, run)
+    if tables and shop.instance.minimizes_makespan and not shop.allows_overtaking:
+        _raise_bound(shop.instance, tables.distance, run.part("assignment"))
     lists = list_team.team(shop.instance, run) if shop.allows_overtaking and not run.done else None
 
     def entries(stream: int) -> list[Entry]:
@@ -58,3 +66,9 @@ def _rigid_team(shop: RigidShop, run: Run) -> Team | None:
         return [own, *lists.entries(stream)] if lists else [own]
 
     return Team(entries, 0.3, 0.1) if lists else Team(entries, 0.0, 0.0)
+
+
+def _raise_bound(instance: Instance, distance: Ints, run: Run) -> None:
+    """Every schedule is a tour of the jobs, and is no shorter than that tour."""
+    if not run.done and (length := assignment_bound(distance)) is not None:
+        run.raise_bound(instance.unscale(instance.costs.makespan * length))
