@@ -36,10 +36,14 @@ def distances(shop: RigidShop, run: Run) -> Distances | None:
             return None
         distance[block, :-1] = shop.distance(block[:, None], jobs)
     waste = _waste(distance, shop.typical_duration)
+    if run.done:
+        return None
     counts = min(_NEAR, shop.jobs), min(_NEAR_FOR_ASSIGNMENT, shop.jobs)
     near = np.argpartition(waste, [count - 1 for count in counts], axis=1)[:, : counts[1]]
     # The arcs of the greedy tour make sure that there is an assignment.
     follower = _greedy_followers(waste)
+    if run.done:
+        return None
     after = np.column_stack([near, follower])
     assigned = assignment(distance, np.repeat(np.arange(len(after)), after.shape[1]), after.ravel())
     return Distances(

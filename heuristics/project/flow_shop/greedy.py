@@ -11,8 +11,7 @@ from cpmodels.project.compiled.instance import NEVER, Instance
 from heuristics.project.flow_shop.insertion import Direction, Greedy, iterate
 from heuristics.project.flow_shop.routes import SKIPPED, FlowShop, flow_shop
 from heuristics.project.job_shop.annealing import Annealer
-from heuristics.project.job_shop.layout import Layout, Plan, relaxed_layout
-from heuristics.search.driver import NOT_FOUND, drive
+from heuristics.project.job_shop.layout import NO_PLAN, Layout, Plan, relaxed_layout, shorter
 from heuristics.search.rng import new_rng
 
 TEMPERATURE = 0.04
@@ -42,7 +41,7 @@ class IteratedGreedy:
         longest_first = np.argsort(-(shop.duration + shop.lag).sum(axis=0), kind="stable")
         self._greedy = new_greedy(shop, longest_first)
         self._timer = Annealer(layout, self._rng)
-        self._best: Plan | None = None
+        self._best = NO_PLAN
         self._timed = self._given = NEVER
 
     def build(self, run: Run) -> None:
@@ -55,8 +54,7 @@ class IteratedGreedy:
 
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
-        layout = self._layout
-        drive(run, self._step, lambda: layout.schedule(self._best or self.plan()), layout.instance.scale)
+        self._layout.pursue(run, self._step)
 
     def plan(self) -> Plan:
         """The schedule of the best order the first time that it is asked for, and else of the present one."""
@@ -66,13 +64,11 @@ class IteratedGreedy:
             greedy.best if is_new else greedy.accepted if status["accepted"] < NEVER else greedy.order
         )
 
-    def _step(self, steps: int) -> int:
+    def _step(self, steps: int) -> Plan:
         iterate(self._greedy, steps, TEMPERATURE * self._layout.typical_duration, self._rng)
         if (length := self._greedy.status["best"][0]) < self._timed:
-            plan, self._timed = self._time(self._greedy.best), length
-            if self._best is None or plan.length < self._best.length:
-                self._best = plan
-        return NOT_FOUND if self._best is None else self._layout.cost(self._best.length)
+            self._best, self._timed = shorter(self._best, self._time(self._greedy.best)), length
+        return self._best
 
     def _time(self, order: Ints) -> Plan:
         """The earliest schedule in which every machine takes the jobs in this order."""

@@ -6,6 +6,8 @@ each visit has a price that rises with its time.
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,7 +21,7 @@ from heuristics.project.flow_shop.distances import Distances
 from heuristics.project.flow_shop.exchange import JOB, PLACE, STATUS, TERM, Tour, exchange, retime
 from heuristics.project.flow_shop.rigid import NO_JOB, RigidShop
 from heuristics.project.job_shop.cooling import Cooling
-from heuristics.search.driver import NOT_FOUND, drive
+from heuristics.search.driver import NOT_FOUND
 from heuristics.search.rng import new_rng
 
 _MOVES_A_STEP = 64
@@ -90,9 +92,12 @@ class RigidSearch:
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
         instance = self._shop.instance
-        drive(run, self._step, lambda: schedule(instance, self._start), instance.scale)
+        for steps in run.batches():
+            self._step(steps)
+            if self._cost != NOT_FOUND:
+                run.propose(instance.unscale(self._cost), partial(schedule, instance, self._start))
 
-    def _step(self, steps: int) -> int:
+    def _step(self, steps: int) -> None:
         tour, cooling = self._tour, self._cooling
         while steps:
             if not cooling.rounds_left:
@@ -106,7 +111,6 @@ class RigidSearch:
             cost, start = priced(self._shop, tour.best)
             if cost < self._cost:
                 self._cost, self._start = cost, start
-        return self._cost
 
     def _load(self, order: Ints) -> None:
         self._tour.places["job"][1:-2] = order

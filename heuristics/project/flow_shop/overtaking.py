@@ -17,8 +17,7 @@ from heuristics.project.flow_shop.greedy import TEMPERATURE, new_greedy, timed
 from heuristics.project.flow_shop.insertion import iterate
 from heuristics.project.flow_shop.routes import SKIPPED, FlowShop
 from heuristics.project.job_shop.annealing import Annealer
-from heuristics.project.job_shop.layout import Layout, Plan
-from heuristics.search.driver import NOT_FOUND, drive
+from heuristics.project.job_shop.layout import NO_PLAN, Layout, Plan, shorter
 from heuristics.search.rng import new_rng
 
 _INSERTIONS_A_JOB = 3
@@ -59,18 +58,18 @@ class Overtaking:
         self._layout, self._shop, self._fresh, self._run = layout, shop, fresh, run
         self._rng = new_rng(run.seed, stream)
         self._random, self._timer = np.random.default_rng(self._rng), Annealer(layout, self._rng)
-        self._best = Plan(layout.release, layout.options.first[:-1], NEVER)
+        self._best = NO_PLAN
         self._steps, self._work = 0, self._descents()
 
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
-        drive(run, self._step, lambda: self._layout.schedule(self._best), self._layout.instance.scale)
+        self._layout.pursue(run, self._step)
 
-    def _step(self, steps: int) -> int:
+    def _step(self, steps: int) -> Plan:
         self._steps = steps
         while self._steps:
             self._steps -= next(self._work)
-        return self._layout.cost(self._best.length) if self._best.length < NEVER else NOT_FOUND
+        return self._best
 
     def _descents(self) -> Iterator[int]:
         """All the work, in pieces of at most `_steps` insertions. It yields the size of each."""
@@ -82,7 +81,7 @@ class Overtaking:
             if plan or not tries_left:
                 plan = plan or self._fresh()
                 orders, length, record = self._orders(plan), plan.length, plan.length
-                self._best = min(self._best, plan, key=lambda own: own.length)
+                self._best = shorter(self._best, plan)
                 tries_left = _PATIENCE_A_STAGE * stages
             first, end = sorted(random.choice(stages + 1, 2, replace=False))
             if random.random() < _AT_AN_END:
@@ -102,7 +101,7 @@ class Overtaking:
             if length < record:
                 record, tries_left = length, _PATIENCE_A_STAGE * stages
                 plan = timed(self._timer, layout, shop, orders)
-                self._best = min(self._best, plan, key=lambda own: own.length)
+                self._best = shorter(self._best, plan)
 
     def _orders(self, plan: Plan) -> Ints:
         """By stage, the jobs in order. One that skips the stage stands where it did at the stage before."""

@@ -6,7 +6,7 @@ import threading
 
 import numpy as np
 
-from heuristics.project.job_shop.layout import Plan
+from heuristics.project.job_shop.layout import Plan, shorter
 
 _RADIUS = 0.008
 """Two schedules are alike if their starts differ, on average, by less than this share of the last start."""
@@ -25,8 +25,7 @@ class Elite:
     def note(self, plan: Plan) -> None:
         """Keep a schedule as `best` if it is."""
         with self._lock:
-            if plan.length < self.best.length:
-                self.best = plan
+            self.best = shorter(self.best, plan)
 
     def admit(self, plan: Plan, *, is_founder: bool) -> None:
         """Let a schedule in, unless a like one is better. It replaces the nearest such one, or the worst."""

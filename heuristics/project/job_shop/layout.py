@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,6 @@ from cpmodels.project import features
 from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, Ints, offsets
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.job_shop.machines import Options, machine_options
-from heuristics.search.driver import NOT_FOUND
 
 SUPPORT = features.Support(
     "the search for job shops",
@@ -33,6 +33,14 @@ class Plan(NamedTuple):
     start: Ints
     option: Ints
     length: int
+
+
+NO_PLAN = Plan(np.zeros(0, np.int64), np.zeros(0, np.int64), NEVER)
+
+
+def shorter(one: Plan, other: Plan) -> Plan:
+    """The shorter plan; the first of two that are as long."""
+    return other if other.length < one.length else one
 
 
 class Followers(NamedTuple):
@@ -102,17 +110,24 @@ class Layout:
 
     def fits(self, length: int) -> bool:
         """Whether a plan of this length keeps the horizon."""
-        return bool(length <= self.instance.activities.deadline[0])
+        return bool(length < NEVER and length <= self.instance.activities.deadline[0])
 
     def cost(self, length: int) -> int:
-        """The scaled objective of a plan of this length; `NOT_FOUND` if it passes the horizon."""
+        """The scaled objective of a plan of this length."""
         costs = self.instance.costs
-        return (costs.makespan + costs.lateness) * (length - self.origin) if self.fits(length) else NOT_FOUND
+        return (costs.makespan + costs.lateness) * (length - self.origin)
 
     def schedule(self, plan: Plan) -> Schedule:
         """The plan in the user's terms."""
         end = plan.start + self.options.duration[plan.option]
         return self.instance.schedule(plan.start, end, self.options.mode[plan.option])
+
+    def pursue(self, run: Run, step: Callable[[int], Plan]) -> None:
+        """Search in batches until the run is done. `step(count)` returns the best plan so far."""
+        for steps in run.batches():
+            plan = step(steps)
+            if self.fits(plan.length):
+                run.propose(self.instance.unscale(self.cost(plan.length)), partial(self.schedule, plan))
 
     def incumbent(self, run: Run, beating: int) -> Plan | None:
         """The run's incumbent, if its length is below `beating`."""

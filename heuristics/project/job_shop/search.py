@@ -17,9 +17,8 @@ from heuristics.project.job_shop.annealing import Annealer
 from heuristics.project.job_shop.cooling import Cooling
 from heuristics.project.job_shop.dispatch import dispatch, urgent_first
 from heuristics.project.job_shop.elite import Elite
-from heuristics.project.job_shop.layout import Layout, Plan
+from heuristics.project.job_shop.layout import Layout, Plan, shorter
 from heuristics.project.job_shop.tabu import TabuWalk
-from heuristics.search.driver import drive
 from heuristics.search.rng import new_rng
 
 _STEPS_A_ROUND = 32
@@ -37,10 +36,9 @@ _CHECK_SECONDS = 2.5e-5
 
 def first_elite(layout: Layout, run: Run) -> Elite:
     """Offer the schedule of the dispatching rule, or of the order of a hint if that is better."""
-    plans = [dispatch(layout, urgent_first(layout))]
+    best = dispatch(layout, urgent_first(layout))
     if (hint := run.notes.get("hint")) and all(name in hint for name in layout.instance.activity_names):
-        plans.append(dispatch(layout, layout.instance.arrays(hint)[0]))
-    best = min(plans, key=lambda plan: plan.length)
+        best = shorter(best, dispatch(layout, layout.instance.arrays(hint)[0]))
     if layout.fits(best.length):
         run.offer(layout.schedule(best))
     return Elite(best)
@@ -61,16 +59,15 @@ class ShopSearch:
 
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
-        layout = self._layout
-        drive(run, self._step, lambda: layout.schedule(self._best), layout.instance.scale)
+        self._layout.pursue(run, self._step)
 
-    def _step(self, steps: int) -> int:
+    def _step(self, steps: int) -> Plan:
         self._credit += steps
         while self._credit > 0:
             spent = next(self._work)
             self._credit -= spent
             self._cooling.spend(spent)
-        return self._layout.cost(self._best.length)
+        return self._best
 
     def _walks(self) -> Iterator[int]:
         """All the work, in pieces that the credit covers. It yields the steps of each."""
