@@ -68,6 +68,13 @@ FORMATS = (
         Lazy("cpmodels.project.formats.fjs:read"),
     ),
     Format(
+        "dzn",
+        "MiniZinc data of projects, with or without costs for early and late starts",
+        (".dzn",),
+        _has(r"^[ \t]*n_(tasks|res)[ \t]*=[ \t]*[0-9]+[ \t]*;"),
+        Lazy("cpmodels.project.formats.dzn:read"),
+    ),
+    Format(
         "table",
         "Planners' tables of tasks, resources and the calendar: CSV, a workbook, or a folder of them",
         (".csv", ".tsv", ".xlsx", ".xlsm"),

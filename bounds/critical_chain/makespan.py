@@ -72,7 +72,7 @@ class _Makespan(Built):
         note_if_shortest(self._run, plan)
         return plan
 
-    def tune(self, solver: cp_model.CpSolver) -> None:
+    def _tune(self, solver: cp_model.CpSolver) -> None:
         solver.parameters.linearization_level = 0
 
     def unscale(self, value: int) -> Number:

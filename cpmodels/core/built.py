@@ -18,6 +18,14 @@ Values: TypeAlias = cp_model.CpSolver | cp_model.CpSolverSolutionCallback
 """Where the values of a CP-SAT solution are read from."""
 
 
+def keep_proofs_exact(solver: cp_model.CpSolver) -> None:
+    """Turn off the two things by which CP-SAT 9.15 calls a wrong value optimal when numbers are large."""
+    # The gap is taken between doubles, which cannot tell whole numbers apart above 2^53.
+    solver.parameters.absolute_gap_limit = 0
+    # Presolve's search for included constraints overflows with coefficients from about 2^31.
+    solver.parameters.presolve_inclusion_work_limit = 0
+
+
 class Built(ABC):
     """A problem stated in a plain `CpModel`, to which the user may add constraints and an objective.
 
@@ -47,8 +55,13 @@ class Built(ABC):
         """Another objective as an integer expression, and its scale. Call it before `add_hint`."""
         raise UnsupportedError("this family has only one objective")
 
-    def tune(self, solver: cp_model.CpSolver) -> None:  # noqa: B027
-        """Set the parameters that suit this model, for the solver's `num_workers`."""
+    def tune(self, solver: cp_model.CpSolver) -> None:
+        """Set the parameters that keep proofs exact, and those that suit this model and `num_workers`."""
+        keep_proofs_exact(solver)
+        self._tune(solver)
+
+    def _tune(self, solver: cp_model.CpSolver) -> None:  # noqa: B027
+        """Set the parameters that suit this kind of model."""
 
     def unscale(self, value: int) -> Number:
         """The problem's objective for a value of the expression `objective`."""

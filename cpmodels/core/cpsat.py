@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from cpmodels.core.built import Built
-from cpmodels.core.errors import UnsupportedError
+from cpmodels.core.building import building
+from cpmodels.core.built import Built, keep_proofs_exact
+from cpmodels.core.errors import TooLargeError, UnsupportedError
 from cpmodels.core.run import Run
 
 _POLL_SECONDS = 0.01
-_EXACT_FLOATS = 2**53
+_EXACT_FLOATS = 2**52
 
 
 def new_solver(run: Run, workers: int | None = None) -> cp_model.CpSolver:
@@ -23,6 +25,7 @@ def new_solver(run: Run, workers: int | None = None) -> cp_model.CpSolver:
     solver.parameters.num_workers = workers or run.workers
     solver.parameters.random_seed = run.seed % 2**31
     solver.parameters.catch_sigint_signal = False
+    keep_proofs_exact(solver)
     if run.evaluations_left < math.inf:
         solver.parameters.max_number_of_conflicts = max(1, int(run.evaluations_left))
     return solver
@@ -86,10 +89,13 @@ def solve_built(
     A caller that has cut solutions from the model lowers `built.outside` to a bound on them. `adjust` may
     change the parameters after `built.tune`.
     """
+    if run.done:
+        return cp_model.UNKNOWN
+    rounding = _rounding_error(built.model)
 
     def report_bound(value: float) -> None:
-        if abs(value) < _EXACT_FLOATS:
-            run.raise_bound(min(built.unscale(math.ceil(value - 1e-6)), built.outside))
+        if math.isfinite(value):
+            run.raise_bound(min(built.unscale(math.ceil(value - 1e-6) - rounding), built.outside))
 
     solver = new_solver(run, workers)
     built.tune(solver)
@@ -109,16 +115,40 @@ def solve_built(
     return status
 
 
+def _rounding_error(model: cp_model.CpModel) -> int:
+    """A limit on the error of a bound, which CP-SAT sums in doubles from terms that may cancel."""
+    objective, variables = model.proto.objective, model.proto.variables
+    size = abs(objective.offset) + sum(
+        abs(factor) * max(map(abs, variables[index if index >= 0 else ~index].domain))
+        for index, factor in zip(objective.vars, objective.coeffs, strict=True)
+    )
+    return 0 if size < _EXACT_FLOATS else math.ceil(math.ulp(size)) * (len(objective.vars) + 4)
+
+
 def hinted_model(problem: Any, run: Run, **options: Any) -> Built:
-    """The family's model, hinted with the incumbent if there is one. `options` go to the builder."""
-    built = run.family.build(problem, None, **options)
+    """The family's model, hinted with the incumbent if there is one. `options` go to the builder.
+
+    Raises `TooLargeError` if the call ends meanwhile.
+    """
+    with building(run) as model:
+        built = run.family.build(problem, model, **options)
     if run.solution is not None:
         built.add_hint(run.solution)
     return built
 
 
+@contextmanager
+def unless_too_large(run: Run) -> Iterator[None]:
+    """A block that ends quietly if its model is too large, and leaves that as the reason of the result."""
+    try:
+        yield
+    except TooLargeError as error:
+        with run.best.lock:
+            if not run.solved:
+                run.best.reason = str(error)
+
+
 def cpsat(problem: Any, run: Run, **options: Any) -> None:
     """CP-SAT on the family's model, from the incumbent if there is one. `options` go to the builder."""
-    built = hinted_model(problem, run, **options)
-    if not run.done:
-        solve_built(run, built)
+    with unless_too_large(run):
+        solve_built(run, hinted_model(problem, run, **options))

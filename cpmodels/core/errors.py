@@ -21,6 +21,10 @@ class UnsupportedError(InputError):
     """A method cannot honour a feature of the problem. The message names both."""
 
 
+class TooLargeError(UnsupportedError):
+    """A model does not fit in the time that is left, or in memory."""
+
+
 class InvalidSolutionError(InputError):
     """A method returned a solution that the checker rejects; `violations` says why."""
 

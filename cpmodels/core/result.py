@@ -77,6 +77,7 @@ class Result(Displayable, Generic[SolutionT_co, ProblemT_co]):
     """A checked solution, a proven lower bound and the gap between them.
 
     `lower_bound` is infinite for an infeasible problem, and `reason` then says why, where that is known.
+    It also says why the method "cpsat" gave up, if its model was too large.
     `found_by` and `bound_by` name the methods behind the solution and the bound. `violations` lists the soft
     constraints that the solution breaks. `problem` is a copy of the problem as it was solved. `interrupted`
     is true after Ctrl-C.

@@ -138,6 +138,11 @@ class Run:
         """Whether the method should return now."""
         return self.stopped or self.solved or self.time_left <= 0 or self.evaluations_left <= 0
 
+    @property
+    def outermost(self) -> Run:
+        """The run of the whole call, of which this one may be a part."""
+        return self._parent.outermost if self._parent else self
+
     def allow_for_loading(self) -> None:
         """Move the deadline where loading the libraries has left less than half of the time limit."""
         self._deadline = max(self._deadline, CLOCK.now() + (self._deadline - self._started) / 2)

@@ -252,7 +252,7 @@ class ChainModel(Built):
         """The plan that a solver, or a solution callback, holds."""
         return make_plan(self._network, self._links.flows(solver.value))
 
-    def tune(self, solver: cp_model.CpSolver) -> None:
+    def _tune(self, solver: cp_model.CpSolver) -> None:
         """Nearly all constraints are conditional, so a linear relaxation only costs time."""
         if solver.parameters.num_workers == 1:
             solver.parameters.linearization_level = 0

@@ -5,16 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cpmodels.core.errors import UnsupportedError, quote
+from cpmodels.project import features
 from cpmodels.project.model.objectives import Makespan
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Anchoring, Resource
 
+SUPPORT = features.Support(
+    "a critical chain",
+    {features.MAKESPAN, features.RELEASES, features.HORIZON, features.PRECEDENCES, features.CAPACITIES},
+)
+"""A horizon only where it cannot bind."""
+
 
 def refuse_unsupported(project: Project) -> None:
     """Raise an `UnsupportedError` for the first such feature, with the place where it is used."""
-    for features in (_of_resources, _of_activities, _of_precedences, _of_project):
-        for feature in features(project):
+    for located in (_of_resources, _of_activities, _of_precedences, _of_project):
+        for feature in located(project):
             raise UnsupportedError(f"a critical chain cannot honour {feature}")
+    SUPPORT.require(features.features_of(project))
 
 
 def _of_resources(project: Project) -> Iterator[str]:
@@ -49,13 +57,13 @@ def _of_activities(project: Project) -> Iterator[str]:
 
 def _of_precedences(project: Project) -> Iterator[str]:
     for precedence in project.precedences:
-        features = {
+        used = {
             "a soft precedence": precedence.weight is not None,
             f"a {precedence.kind} precedence": precedence.kind != Anchoring.END_START,
             "a maximum lag": precedence.max_lag is not None,
             "a minimum lag": precedence.min_lag != 0,
         }
-        for feature in filter(features.get, features):
+        for feature in filter(used.get, used):
             waits = feature == "a minimum lag" and (precedence.min_lag or 0) > 0
             advice = "; state the wait as an activity without demands" if waits else ""
             yield f"{feature} ({quote(precedence.before)} -> {quote(precedence.after)}){advice}"

@@ -10,6 +10,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from cpmodels.core.building import building
 from cpmodels.core.cpsat import new_solver, run_solver
 from cpmodels.core.criteria import Criteria, Criterion
 from cpmodels.core.errors import InvalidSolutionError, UnsupportedError
@@ -64,7 +65,8 @@ class Explorer:
         self.run, self.criteria = run, criteria
         self.archive = Archive(len(criteria.axes))
         problem = criteria.restate([1] * len(criteria.axes))
-        self._built = run.family.build(problem, None)
+        with building(run) as model:
+            self._built = run.family.build(problem, model)
         stated = [self._expression(axis) for axis in criteria.axes]
         self.expressions = [expression for expression, _ in stated]
         self.scales = [scale for _, scale in stated]

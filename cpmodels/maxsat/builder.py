@@ -45,7 +45,7 @@ class MaxSatModel(Built):
             self._paid.append(relaxed)
             self.model.add_bool_or([*literals, relaxed])
 
-    def tune(self, solver: cp_model.CpSolver) -> None:
+    def _tune(self, solver: cp_model.CpSolver) -> None:
         """Search by unsatisfiable cores, which is what proves most MaxSAT optima."""
         if solver.parameters.num_workers == 1:
             solver.parameters.optimize_with_core = True

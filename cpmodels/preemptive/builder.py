@@ -180,7 +180,7 @@ class GridModel(Built):
         """The exact objective for a value of the expression `objective`."""
         return ratio(value, self.scale)
 
-    def tune(self, solver: cp_model.CpSolver) -> None:
+    def _tune(self, solver: cp_model.CpSolver) -> None:
         """Proofs count work against slots, which only the full linear relaxation does."""
         solver.parameters.linearization_level = 2
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.result import Result
+from cpmodels.project import features
 from cpmodels.project.checker import check
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.profiles import Repeating, Steps
@@ -17,6 +18,8 @@ from cpmodels.project.model.schedule import Schedule, Scheduled
 from cpmodels.project.model.solutions import as_schedule
 from cpmodels.project.model.timeline import When, as_time, is_date
 from cpmodels.verbs.solving import solve
+
+SUPPORT = features.Support("`replan`", features.GENERAL)
 
 
 def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result[Schedule, Project]:
@@ -35,6 +38,7 @@ def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result
     """
     if not isinstance(project, Project):
         raise InputError(f"only a Project can be replanned, not {quote(project)}")
+    SUPPORT.require(features.features_of(project))
     time = as_time(now, "now", project.timeline, end=False)
     with located("the old schedule"):
         old = _carried_over(project, schedule, time)

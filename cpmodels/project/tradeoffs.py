@@ -14,10 +14,13 @@ import numpy as np
 
 from cpmodels.core.criteria import Criteria, Criterion
 from cpmodels.core.errors import InputError, located, quote, unknown
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.horizon import refuse_unbounded_costs
 from cpmodels.project.model.objectives import MEASURES, Objective, as_objective
 from cpmodels.project.model.project import Project
+
+SUPPORT = features.Support("`pareto`", features.GENERAL)
 
 SOFT_COST = "soft-cost"
 _NO_MEASURE = Objective({})
@@ -29,6 +32,7 @@ def objectives(project: Project, given: Sequence[Objective | str] | None) -> Cri
     chosen = [_objective(value) for value in (_own_measures(project) if given is None else given)]
     apart = _NO_MEASURE in chosen
     for objective in chosen:
+        SUPPORT.require(features.features_of(project, objective))
         _refuse_endless_front(project, objective, apart)
 
     def restate(weights: Sequence[Fraction | int]) -> Project:

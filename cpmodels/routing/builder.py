@@ -177,7 +177,7 @@ class RoutingModel(Built):
                 tour.append(following[tour[-1]])
         return self._instance.routes(tours)
 
-    def tune(self, solver: cp_model.CpSolver) -> None:
+    def _tune(self, solver: cp_model.CpSolver) -> None:
         """CP-SAT's routing cuts come only with its fullest LP, which is slow to find routes in windows."""
         if self._start and not self.model.proto.solution_hint.vars:
             return

@@ -18,7 +18,7 @@ def weighted_sum(terms: Iterable[tuple[int, cp_model.IntVar]]) -> cp_model.Linea
 class LinearBuilt(Built):
     """A model whose strength lies in its linear relaxation."""
 
-    def tune(self, solver: cp_model.CpSolver) -> None:
+    def _tune(self, solver: cp_model.CpSolver) -> None:
         """Put every constraint into the LP: by default CP-SAT leaves out clauses and at-most-ones."""
         if solver.parameters.num_workers == 1:
             solver.parameters.linearization_level = 2

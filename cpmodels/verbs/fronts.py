@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from cpmodels.core.criteria import Criteria
-from cpmodels.core.errors import InputError, InvalidSolutionError, UnsupportedError, unknown
+from cpmodels.core.errors import InputError, InvalidSolutionError, TooLargeError, UnsupportedError, unknown
 from cpmodels.core.family import SomeProblem
 from cpmodels.core.result import Front, ProblemT_co, SolutionT_co
 from cpmodels.core.run import Run
@@ -58,8 +60,9 @@ def pareto(
     explorers: list[Explorer] = []
 
     def work() -> None:
-        explorers.append(Explorer(run, criteria))
-        find_front(explorers[0])
+        with _unless_stopped(run):
+            explorers.append(Explorer(run, criteria))
+            find_front(explorers[0])
 
     interrupted = supervise(run, work)
     if not explorers:
@@ -108,8 +111,9 @@ def choose(
     choosers: list[Chooser] = []
 
     def work() -> None:
-        choosers.append(Chooser(Explorer(run, criteria), scoring))
-        choosers[0].choose()
+        with _unless_stopped(run):
+            choosers.append(Chooser(Explorer(run, criteria), scoring))
+            choosers[0].choose()
 
     interrupted = supervise(run, work)
     if not choosers:
@@ -117,6 +121,16 @@ def choose(
     else:
         front = _front(choosers[0].explorer, choosers[0].proved, interrupted)
     return choose_on_front(front, scoring)
+
+
+@contextmanager
+def _unless_stopped(run: Run) -> Iterator[None]:
+    """A block that ends quietly if the call does while its model is being built."""
+    try:
+        yield
+    except TooLargeError:
+        if not run.done:
+            raise
 
 
 def _criteria(run: Run, objectives: Any) -> Criteria:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from bounds.constraint import lp
 from cpmodels.constraint.builder import ConstraintModel
@@ -12,12 +11,12 @@ from cpmodels.constraint.encoding import fits
 from cpmodels.constraint.model import ConstraintProblem
 from cpmodels.core.run import Run
 from heuristics.constraint.local_search import local_search
-from heuristics.search.neighbourhoods import search_neighbourhoods
+from heuristics.search.neighbourhoods import Effort, Neighbourhood, NeighbourhoodSearch, around_incumbent
 from heuristics.search.portfolio import cooperate, prove
 
 _FIRST_SECONDS, _FIRST_STEPS, _GROWTH = 1.5, 500_000, 1.5
 _STEPS_PER_CONFLICT = 100
-_FIRST_SIZE = 100.0
+_EFFORT = Effort(first_size=100.0, seconds=0.4)
 
 
 def auto(problem: ConstraintProblem, run: Run) -> None:
@@ -30,17 +29,19 @@ def auto(problem: ConstraintProblem, run: Run) -> None:
 
 def _alternate(problem: ConstraintProblem, run: Run) -> None:
     """Tabu search and neighbourhoods by turns: changes of one variable are weak where equations bind."""
-    neighbourhoods, size, length = None, _FIRST_SIZE, 1.0
+    neighbourhoods, length = None, 1.0
     while True:
         seconds, steps = _FIRST_SECONDS * length, int(_FIRST_STEPS * length)
         local_search(
             problem, run.part(run.method, seconds=seconds, evaluations=steps if run.counted else None)
         )
         if run.solution is not None and not run.done:
-            neighbourhoods = neighbourhoods or _Neighbourhoods(problem, run)
+            neighbourhoods = neighbourhoods or NeighbourhoodSearch(
+                [_Neighbourhoods(problem).draw], _EFFORT, np.random.default_rng(run.seed)
+            )
             conflicts = steps // _STEPS_PER_CONFLICT if run.counted else None
             part = run.part("neighbourhoods", seconds=seconds, evaluations=conflicts)
-            size = search_neighbourhoods(part, neighbourhoods.built, neighbourhoods.kept, size)
+            neighbourhoods.advance(part)
         if run.done:
             return
         run.seed, length = run.seed + 1, length * _GROWTH
@@ -49,18 +50,18 @@ def _alternate(problem: ConstraintProblem, run: Run) -> None:
 class _Neighbourhoods:
     """Variables that constraints tie together, around a soft constraint that the incumbent breaks."""
 
-    def __init__(self, problem: ConstraintProblem, run: Run) -> None:
-        self._problem, self._run, self.built = problem, run, ConstraintModel(problem)
+    def __init__(self, problem: ConstraintProblem) -> None:
+        self._problem, self.built = problem, ConstraintModel(problem)
         self._scopes_of: dict[str, list[tuple[str, ...]]] = {name: [(name,)] for name in self.built.value}
         for constraint in problem.constraints:
             scope = constraint.variables
             for name in scope:
                 self._scopes_of[name].append(scope)
 
-    def kept(self, size: float, rng: np.random.Generator) -> list[cp_model.IntVar]:
-        """The variables outside a random neighbourhood of about that size."""
+    def draw(self, run: Run, size: float, rng: np.random.Generator) -> Neighbourhood:
+        """A random neighbourhood of about that many variables."""
         names = list(self._scopes_of)
-        broken = [name for each in soft_violations(self._problem, self._run.solution) for name in each.names]
+        broken = [name for each in soft_violations(self._problem, run.solution) for name in each.names]
         opened: dict[str, None] = {}
         for _ in range(10 * int(size) if size < len(names) else 0):
             pool = list(opened) if opened and rng.random() < 0.9 else broken or names
@@ -69,4 +70,5 @@ class _Neighbourhoods:
             opened.update((scope[k], None) for k in rng.permutation(len(scope))[: 1 + int(size) // 2])
             if len(opened) >= size:
                 break
-        return [self.built.value[name] for name in names if opened and name not in opened]
+        kept = [self.built.value[name] for name in names if opened and name not in opened]
+        return around_incumbent(run, self.built, kept)

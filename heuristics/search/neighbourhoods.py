@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
 from cpmodels.core.built import Built
-from cpmodels.core.cpsat import solve_built
+from cpmodels.core.cpsat import new_solver, run_solver, solve_built
 from cpmodels.core.result import Number
 from cpmodels.core.run import Run
 
 _STAGE_SHARE, _STAGE_GROWTH = 0.3, 1.5
-_NEIGHBOURHOOD_SECONDS, _NEIGHBOURHOOD_CONFLICTS = 0.4, 1000
-_SIZE_CHANGE = 1.15
+_COUNTED_CONFLICTS = 1000
+_LEAST_SIZE, _SIZE_CHANGE = 3.0, 1.13
 
 
 def _hinted(built: Built, run: Run) -> dict[int, int]:
@@ -66,23 +67,66 @@ def prove_by_stages(
         size = int(_STAGE_GROWTH * max(size, np.searchsorted(ranked, limit, "right"))) + 1
 
 
-def search_neighbourhoods(
-    run: Run,
-    built: Built,
-    kept: Callable[[float, np.random.Generator], Iterable[cp_model.IntVar]],
-    size: float,
-) -> float:
-    """Large neighbourhood search: solve again and again with some variables as they are in the incumbent.
+class Neighbourhood(NamedTuple):
+    """A model to solve, and what to do with its solution. It proves nothing above its `outside`."""
 
-    `kept(size, rng)` draws those variables so that about `size` decisions stay open. The size grows while
-    CP-SAT finishes its neighbourhoods, and shrinks while it does not. Returns the size to go on with.
+    built: Built
+    accept: Callable[[Any], object]
+
+
+Kind: TypeAlias = Callable[[Run, float, np.random.Generator], Neighbourhood]
+"""Draws a neighbourhood in which about that many decisions are open."""
+
+
+def around_incumbent(run: Run, built: Built, kept: Iterable[cp_model.IntVar]) -> Neighbourhood:
+    """The neighbourhood in which some variables stay as they are in the incumbent."""
+    incumbent = _hinted(built, run)
+    fixed = [(variable.index, incumbent[variable.index]) for variable in kept]
+    return Neighbourhood(_restricted(built, fixed, -math.inf if fixed else built.outside), run.offer)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The sizes of neighbourhoods, and the limits on solving one. Under `max_evaluations` no time counts."""
+
+    first_size: float
+    largest_size: float = math.inf
+    conflicts: int | None = None
+    seconds: float = math.inf
+    adjust: Callable[[cp_model.CpSolver], None] = lambda solver: None
+
+
+class NeighbourhoodSearch:
+    """Large neighbourhood search that can be paused. It needs an incumbent.
+
+    Each kind of neighbourhood grows while CP-SAT finishes it, and shrinks while it does not.
     """
-    rng = np.random.default_rng(run.seed)
-    while not run.done and run.solution is not None:
-        incumbent = _hinted(built, run)
-        fixed = [(variable.index, incumbent[variable.index]) for variable in kept(size, rng)]
-        conflicts = _NEIGHBOURHOOD_CONFLICTS if run.counted else None
-        part = run.part(run.method, seconds=_NEIGHBOURHOOD_SECONDS, evaluations=conflicts)
-        status = solve_built(part, _restricted(built, fixed, -math.inf if fixed else math.inf), workers=1)
-        size = max(2.0, size * _SIZE_CHANGE if status == cp_model.OPTIMAL else size / _SIZE_CHANGE)
-    return size
+
+    def __init__(self, kinds: Sequence[Kind], effort: Effort, rng: np.random.Generator) -> None:
+        self._kinds, self._effort, self._rng = kinds, effort, rng
+        self._sizes = [effort.first_size] * len(kinds)
+
+    def advance(self, run: Run) -> None:
+        """Go on until the run is done."""
+        while not run.done and run.solution is not None:
+            k = int(self._rng.integers(len(self._kinds)))
+            finished = self._solve(run, self._kinds[k](run, self._sizes[k], self._rng))
+            if finished or not run.done:
+                size = self._sizes[k] * (_SIZE_CHANGE if finished else 1 / _SIZE_CHANGE)
+                self._sizes[k] = min(max(size, _LEAST_SIZE), self._effort.largest_size)
+
+    def _solve(self, run: Run, neighbourhood: Neighbourhood) -> bool:
+        (built, accept), effort = neighbourhood, self._effort
+        part = run.part(run.method, seconds=effort.seconds)
+        solver = new_solver(part, workers=1)
+        built.tune(solver)
+        effort.adjust(solver)
+        solver.parameters.random_seed = int(self._rng.integers(2**31))
+        if conflicts := effort.conflicts or (_COUNTED_CONFLICTS if run.counted else None):
+            solver.parameters.max_number_of_conflicts = int(min(conflicts, max(1, run.evaluations_left)))
+        status = run_solver(part, solver, built.model)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            accept(built.solution(solver))
+        if status == cp_model.OPTIMAL:
+            run.raise_bound(min(built.unscale(solver.value(built.objective)), built.outside))
+        return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)

@@ -9,10 +9,12 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
 from cpmodels.core.cpsat import hinted_model, solve_built
+from cpmodels.core.errors import TooLargeError
 from cpmodels.core.family import Method
 from cpmodels.core.run import Run
 from cpmodels.core.threads import together
@@ -97,9 +99,8 @@ class Portfolio(ABC):
 
 def prove(problem: Any, run: Run, workers: int) -> None:
     """CP-SAT on the family's model, hinted with the incumbent."""
-    built = hinted_model(problem, run)
-    if not run.done:
-        solve_built(run, built, workers=workers)
+    with suppress(TooLargeError):
+        solve_built(run, hinted_model(problem, run), workers=workers)
 
 
 def cooperate(

@@ -44,7 +44,7 @@ FAMILY = Family(
         "propagation": Lazy("bounds.project.propagation.refutation:propagation"),
         "closure": Lazy("bounds.project.closure.bound:closure"),
     },
-    formats=("psplib", "patterson", "progen-max", "jobshop", "fjs", "table"),
+    formats=("psplib", "patterson", "progen-max", "jobshop", "fjs", "dzn", "table"),
     examples={
         "rolling-mill": Lazy("models_catalog.project.examples:rolling_mill"),
         "paint-shop": Lazy("models_catalog.project.examples:paint_shop"),

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.threads import supervise
 from cpmodels.core.values import flag, integer
+from cpmodels.project import features
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode, Precedence, Resource
 from cpmodels.verbs.arguments import new_run
@@ -21,6 +22,8 @@ from models_catalog.project.networks import count, random_project, refuse_above_
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpSolver
+
+SUPPORT = features.Support("the generator 'tau-extension'", features.GENERAL)
 
 _PAPERS_HORIZON = 200
 _CONFLICTS_A_DRAW = 20_000
@@ -47,6 +50,7 @@ def tau_extension(
     """
     if not isinstance(project, Project):
         raise InputError(f"only a project can be extended, not {quote(project)}")
+    SUPPORT.require(features.features_of(project))
     if share(min_lags, "min_lags") + share(max_lags, "max_lags") > 1:
         raise InputError("min_lags and max_lags must sum to at most 1")
     work = sum(max(mode.duration for mode in activity.modes) for activity in project.activities)

@@ -87,7 +87,7 @@ def test_both_formulations_reach_the_optimum_of_brute_force(project):
 @FEWER
 @given(projects({"soft", "modes", "pauses", "demand-profiles", "repeating", "zero-durations"}, size=3))
 def test_overloads_by_events_are_exact(project):
-    with patch.multiple(overload, _SMALL_SIZE=0, _SIZE_OF_A_PAIR=0):
+    with patch.object(overload, "_SIZE_OF_A_PAIR", 0):
         assert_model_is_exact(project)
 
 

@@ -104,7 +104,7 @@ def test_the_search_places_thirty_queens():
 def test_neighbourhoods_improve_what_a_short_search_leaves(monkeypatch):
     monkeypatch.setattr(auto, "_FIRST_STEPS", 100)
     monkeypatch.setattr(auto, "_STEPS_PER_CONFLICT", 20)
-    monkeypatch.setattr(auto, "_FIRST_SIZE", 20)
+    monkeypatch.setattr(auto, "_EFFORT", auto.Effort(first_size=20))
     result = cm.solve(shift_roster(), method=auto._alternate, workers=1, max_evaluations=300)
     assert "neighbourhoods" in {step.method for step in result.history}
     assert result.lower_bound == 0

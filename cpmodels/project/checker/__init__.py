@@ -11,7 +11,9 @@ The cost is O(n log n) in the changes of demand and capacity, whatever the lengt
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import TypeAlias
 
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number, Violation
@@ -26,24 +28,34 @@ from cpmodels.project.model.schedule import Schedule
 __all__ = ["check", "evaluate", "soft_violations"]
 
 
+Rule: TypeAlias = Callable[[Project, dict[str, Placed]], Iterable[Violation]]
+
+_WEIGHABLE = (timing.deadlines, timing.lags, capacity.renewables, capacity.budgets, timing.linear_constraints)
+
+HARD_RULES: list[Rule] = [
+    timing.spans,
+    timing.windows,
+    *(partial(rule, soft=False) for rule in _WEIGHABLE),
+    timing.exclusive_precedences,
+    timing.setups,
+]
+"""Each finds the violations of one kind of constraint. A new feature is one more entry, here or below."""
+
+SOFT_RULES: list[Rule] = [partial(rule, soft=True) for rule in _WEIGHABLE]
+"""The cost of each violation that these find is added to the objective."""
+
+
 def check(project: Project, schedule: Schedule) -> list[Violation]:
     """The hard constraints that the schedule breaks."""
     placed, faults = place(project, schedule)
-    return [
-        *faults,
-        *timing.spans(project, placed),
-        *timing.windows(project, placed),
-        *_weighable(project, placed, soft=False),
-        *timing.exclusive_precedences(project, placed),
-        *timing.setups(project, placed),
-    ]
+    return [*faults, *_apply(HARD_RULES, project, placed)]
 
 
 def soft_violations(project: Project, schedule: Schedule) -> list[Violation]:
     """The soft constraints that the schedule breaks, each with its cost."""
     return [
         Violation(found.kind, found.message, found.names, found.amount, plain(found.cost or 0))
-        for found in _weighable(project, _complete(project, schedule), soft=True)
+        for found in _apply(SOFT_RULES, project, _complete(project, schedule))
     ]
 
 
@@ -52,7 +64,7 @@ def evaluate(project: Project, schedule: Schedule, objective: Objective | str | 
     placed = _complete(project, schedule)
     weights = (project.objective if objective is None else as_objective(objective)).weights
     total = sum(weight * measure(name, placed.values()) for name, weight in weights.items())
-    return plain(total + sum(found.cost or 0 for found in _weighable(project, placed, soft=True)))
+    return plain(total + sum(found.cost or 0 for found in _apply(SOFT_RULES, project, placed)))
 
 
 def _complete(project: Project, schedule: Schedule) -> dict[str, Placed]:
@@ -62,10 +74,5 @@ def _complete(project: Project, schedule: Schedule) -> dict[str, Placed]:
     return placed
 
 
-def _weighable(project: Project, placed: dict[str, Placed], *, soft: bool) -> Iterator[Violation]:
-    """The violations of the constraints that may have a weight: of those with one, or of those without."""
-    yield from timing.deadlines(placed, soft)
-    yield from timing.lags(project, placed, soft)
-    yield from capacity.renewables(project, placed, soft)
-    yield from capacity.budgets(project, placed, soft)
-    yield from timing.linear_constraints(project, placed, soft)
+def _apply(rules: Iterable[Rule], project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
+    return (violation for rule in rules for violation in rule(project, placed))

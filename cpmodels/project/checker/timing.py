@@ -50,7 +50,7 @@ def windows(project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
             yield Violation("horizon", message, (name,), end - horizon)
 
 
-def deadlines(placed: dict[str, Placed], soft: bool) -> Iterator[Violation]:
+def deadlines(project: Project, placed: dict[str, Placed], soft: bool) -> Iterator[Violation]:
     """Each end after a deadline."""
     for name, (activity, _, end, _, _) in placed.items():
         deadline, weight = activity.deadline, activity.deadline_weight

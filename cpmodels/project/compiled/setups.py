@@ -60,8 +60,8 @@ def compile_setups(project: Project, resources: Sequence[str], resource: Ints, a
     first = np.concatenate([[0], np.cumsum((kinds + 1) * kinds)])
     if first[-1] > _LARGEST_TABLE:
         raise InputError(
-            f"the setups of {quote(resources[kinds.argmax()])} tell {kinds.max():,} kinds of activity apart, "
-            "which is too many; state them by product"
+            f"the setups of {quote(resources[int(kinds.argmax())])} tell {kinds.max():,} kinds of "
+            "activity apart, which is too many; state them by product"
         )
     time = _zeros(int(first[-1]))
     for index, (groups, twins) in found.items():

@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from cpmodels.core.result import Number
+from cpmodels.project import features
 from cpmodels.project.compiled.instance import NEVER, Instance, Ints
 
+SUPPORT = features.Support(
+    "the bound on what ends after a horizon",
+    features.TIME_COSTS,
+    relaxes=features.GENERAL - features.TIME_COSTS,
+)
 
-def scaled_ceiling(instance: Instance, objective: Number) -> int:
+
+def scaled_ceiling(scale: int, objective: Number) -> int:
     """An objective in scaled units. A float may lie a rounding error below the value that it stands for."""
-    return instance.scaled(objective + math.ulp(objective) if isinstance(objective, float) else objective)
+    return round(
+        scale * Fraction(objective + math.ulp(objective) if isinstance(objective, float) else objective)
+    )
 
 
 def least_cost_beyond(instance: Instance, horizon: int) -> int | float:
     """In scaled units. Some activity ends after `horizon`; the others cost at least their own minimum."""
+    if not SUPPORT.covers(instance.features):
+        return -math.inf
     costs = instance.costs
     may_be_last = instance.activities.deadline > horizon
     if not may_be_last.any():

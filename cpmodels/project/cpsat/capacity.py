@@ -8,42 +8,55 @@ from operator import attrgetter
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpmodels.project.compiled.instance import Ints
 from cpmodels.project.cpsat.definitions import Term, weighted_sum
-from cpmodels.project.cpsat.intervals import Intervals, Use
+from cpmodels.project.cpsat.intervals import Intervals, Profile, Use
 from cpmodels.project.cpsat.overload import overload
 from cpmodels.project.cpsat.variables import Variables
 
 _LARGEST_WORK = 2**50
 
 
-def keep_capacities(variables: Variables) -> dict[int, Term]:
-    """A no-overlap or a cumulative for each hard capacity. Returns the overloads of the soft ones."""
-    intervals, violations = Intervals(variables), {}
+def keep_capacities(variables: Variables) -> None:
+    """A no-overlap or a cumulative for each hard capacity, and the cost of overloading each soft one."""
+    intervals = Intervals(variables)
     for resource, uses in enumerate(intervals.uses):
-        if not uses:
-            continue
-        if variables.instance.capacities.weight[resource]:
-            violations[resource] = overload(variables, resource, uses)
-            continue
-        time, value = variables.instance.capacity_steps(resource, variables.horizon)
-        amounts = sorted(use.run.amount for use in uses)
-        top, pauses = int(value.max()), any(variables.pausable[use.activity] for use in uses)
-        if pauses:
-            # Start domains keep the others out of breaks. What waits through one also fits just after it.
-            value = np.where(value > 0, value, top)
-        if len(uses) > 1 and amounts[0] + amounts[1] > top and not (pauses and value.min() < amounts[-1]):
-            closed = _fillers(variables, time, value < amounts[0])
-            variables.model.add_no_overlap([*map(intervals.of, uses), *closed])
-            _limit_work(variables, uses, [1] * len(uses), 1)
-        else:
-            held, demands = _demands(variables, intervals, uses)
-            dips = value < top
-            variables.model.add_cumulative(
-                [*held, *_fillers(variables, time, dips)], [*demands, *(top - value[dips]).tolist()], top
-            )
-            _limit_work(variables, uses, [use.run.amount for use in uses], top)
-    return violations
+        if uses:
+            profile = _profile(variables, resource, uses)
+            if weight := variables.instance.capacities.weight[resource]:
+                variables.penalize(weight, overload(variables, resource, uses, profile))
+            else:
+                _keep_capacity(variables, intervals, uses, profile)
+
+
+def _profile(variables: Variables, resource: int, uses: list[Use]) -> Profile:
+    """The steps of a capacity at which some use can be under way."""
+    time, value = variables.instance.capacity_steps(resource, variables.horizon)
+    if len(time) == 1:
+        return Profile(time, np.array([max(1, variables.horizon)]), value)
+    end = np.append(time[1:], variables.horizon)
+    begins, ends = np.sort([use.window for use in uses], axis=0).T
+    reached = begins.searchsorted(end) > ends.searchsorted(time, "right")
+    reached[0] |= not reached.any()
+    return Profile(time[reached], end[reached], value[reached])
+
+
+def _keep_capacity(variables: Variables, intervals: Intervals, uses: list[Use], profile: Profile) -> None:
+    amounts, value = sorted(use.run.amount for use in uses), profile.value
+    top, pauses = int(value.max()), any(variables.pausable[use.activity] for use in uses)
+    if pauses:
+        # Start domains keep the others out of breaks. What waits through one also fits just after it.
+        value = np.where(value > 0, value, top)
+    if len(uses) > 1 and amounts[0] + amounts[1] > top and not (pauses and value.min() < amounts[-1]):
+        closed = _fillers(variables, profile, value < amounts[0])
+        variables.model.add_no_overlap([*map(intervals.of, uses), *closed])
+        _limit_work(variables, uses, [1] * len(uses), 1)
+    else:
+        held, demands = _demands(variables, intervals, uses)
+        dips = value < top
+        variables.model.add_cumulative(
+            [*held, *_fillers(variables, profile, dips)], [*demands, *(top - value[dips]).tolist()], top
+        )
+        _limit_work(variables, uses, [use.run.amount for use in uses], top)
 
 
 def _limit_work(variables: Variables, uses: list[Use], amounts: list[int], top: int) -> None:
@@ -57,14 +70,11 @@ def _limit_work(variables: Variables, uses: list[Use], amounts: list[int], top: 
         variables.model.add(weighted_sum(work) <= top * variables.makespan)
 
 
-def _fillers(variables: Variables, time: Ints, wanted: np.ndarray) -> list[cp_model.IntervalVar]:
+def _fillers(variables: Variables, profile: Profile, wanted: np.ndarray) -> list[cp_model.IntervalVar]:
     """A fixed interval for each wanted step of a capacity."""
-    if not wanted.any():
-        return []
-    lengths = np.diff(time, append=max(1, variables.horizon))
     return [
-        variables.model.new_fixed_size_interval_var(begin, length, "")
-        for begin, length in zip(time[wanted].tolist(), lengths[wanted].tolist(), strict=True)
+        variables.model.new_interval_var(begin, end - begin, end, "")
+        for begin, end in zip(profile.begin[wanted].tolist(), profile.end[wanted].tolist(), strict=True)
     ]
 
 

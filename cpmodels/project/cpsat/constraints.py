@@ -1,4 +1,4 @@
-"""The constraints that need no intervals. Each function returns its soft violations, by position."""
+"""The constraints that need no intervals."""
 
 from __future__ import annotations
 
@@ -12,34 +12,31 @@ from cpmodels.project.cpsat.definitions import Term, weighted_sum
 from cpmodels.project.cpsat.variables import Variables
 
 
-def keep_lags(variables: Variables) -> dict[int, Term]:
+def keep_lags(variables: Variables) -> None:
     """Minimum and maximum lags."""
     points, lags = (variables.starts, variables.ends), variables.instance.lags
-    add, violations = variables.model.add_linear_constraint, {}
-    for k, (tail, head, from_end, to_end, value, weight) in enumerate(np.column_stack(lags).tolist()):
+    for tail, head, from_end, to_end, value, weight in np.column_stack(lags).tolist():
         lag = points[to_end][head] - points[from_end][tail]
         if weight:
-            violations[k] = variables.define.excess(value - lag)
+            variables.penalize(weight, variables.define.excess(value - lag))
         else:
-            add(lag, value, cp_model.INT_MAX)
-    return violations
+            variables.model.add_linear_constraint(lag, value, cp_model.INT_MAX)
 
 
-def keep_budgets(variables: Variables) -> dict[int, Term]:
+def keep_budgets(variables: Variables) -> None:
     """The totals of the non-renewable resources."""
-    budgets, violations = variables.instance.budgets, {}
+    budgets = variables.instance.budgets
     for k, limit in enumerate(budgets.limit.tolist()):
         total = weighted_sum(zip(budgets.consumption[:, k].tolist(), variables.chosen, strict=True))
         if budgets.weight[k]:
-            violations[k] = variables.define.excess(total - limit)
+            variables.penalize(budgets.weight[k], variables.define.excess(total - limit))
         else:
             variables.model.add_linear_constraint(total, 0, limit)
-    return violations
 
 
-def keep_linear_constraints(variables: Variables) -> dict[int, Term]:
+def keep_linear_constraints(variables: Variables) -> None:
     """The user's comparisons."""
-    rows, define, violations = variables.instance.rows, variables.define, {}
+    rows, define = variables.instance.rows, variables.define
     by_kind: dict[int, Sequence[Term]] = {
         START: variables.starts,
         END: variables.ends,
@@ -51,14 +48,13 @@ def keep_linear_constraints(variables: Variables) -> dict[int, Term]:
         total = weighted_sum((factor, by_kind[kind][subject]) for factor, kind, subject in own)
         sides = [lower - total] * (lower > -NEVER) + [total - upper] * (upper < NEVER)
         if rows.weight[k]:
-            violations[k] = weighted_sum((1, define.excess(side)) for side in sides)
+            variables.penalize(rows.weight[k], weighted_sum((1, define.excess(side)) for side in sides))
         else:
             least, most = (
                 lower if lower > -NEVER else cp_model.INT_MIN,
                 upper if upper < NEVER else cp_model.INT_MAX,
             )
             variables.model.add_linear_constraint(total, least, most)
-    return violations
 
 
 def keep_exclusive_precedences(variables: Variables) -> None:

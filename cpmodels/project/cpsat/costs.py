@@ -2,37 +2,29 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import pairwise
+from math import lcm
 
 import numpy as np
 
 from cpmodels.project.compiled.instance import NEVER, Instance, Ints
-from cpmodels.project.cpsat.definitions import Piece, Term, weighted_sum
+from cpmodels.project.cpsat.definitions import Pieces, Term, weighted_sum
 from cpmodels.project.cpsat.variables import Variables
 
 
-@dataclass
-class Violations:
-    """By how much each soft constraint is broken, by its position in the instance."""
-
-    lags: dict[int, Term] = field(default_factory=dict)
-    budgets: dict[int, Term] = field(default_factory=dict)
-    rows: dict[int, Term] = field(default_factory=dict)
-    capacities: dict[int, Term] = field(default_factory=dict)
-
-
-def total_cost(variables: Variables, violations: Violations, priced: Instance) -> Term:
-    """The scaled objective of `priced`, which is the model's project compiled for any objective."""
-    return weighted_sum(
-        [
-            (priced.costs.makespan, variables.makespan),
-            *_end_costs(variables, priced),
-            *_start_costs(variables, priced),
-            *_soft_costs(violations, priced),
-        ]
-    )
+def total_cost(variables: Variables, priced: Instance) -> tuple[Term, int]:
+    """The objective of `priced`, which is the model's project compiled for any objective, and its scale."""
+    scale = lcm(priced.scale, *{weight.denominator for weight, _ in variables.penalties})
+    terms = [
+        (priced.costs.makespan, variables.makespan),
+        *_end_costs(variables, priced),
+        *_start_costs(variables, priced),
+    ]
+    measures = ((scale // priced.scale * weight, term) for weight, term in terms)
+    penalties = ((int(scale * weight), amount) for weight, amount in variables.penalties)
+    return weighted_sum([*measures, *penalties]), scale
 
 
 def _weighted(weights: Ints) -> Iterator[tuple[int, int]]:
@@ -59,26 +51,25 @@ def _end_costs(variables: Variables, priced: Instance) -> Iterator[tuple[int, Te
 
 
 def _start_costs(variables: Variables, priced: Instance) -> Iterator[tuple[int, Term]]:
-    """A convex cost is the greatest of its lines. Any other needs a literal for each."""
-    costs = priced.costs
+    """A convex cost is its least value plus the rise at each bend. Any other needs a literal a line."""
+    costs, define = priced.costs, variables.define
     constants = costs.piece_cost - costs.piece_slope * costs.piece_time
-    pieces = list(map(Piece, costs.piece_time.tolist(), costs.piece_slope.tolist(), constants.tolist()))
     for activity, _ in _weighted(np.diff(costs.first_piece)):
-        own, start = (
-            pieces[costs.first_piece[activity] : costs.first_piece[activity + 1]],
-            variables.starts[activity],
-        )
-        if len(own) > 1 and all(piece.slope < following.slope for piece, following in pairwise(own)):
-            yield 1, variables.define.maximum([slope * start + constant for _, slope, constant in own])
-        else:
-            yield 1, variables.define.piecewise(start, own)
-
-
-def _soft_costs(violations: Violations, priced: Instance) -> Iterator[tuple[int, Term]]:
-    for amounts, weights in (
-        (violations.lags, priced.lags.weight),
-        (violations.budgets, priced.budgets.weight),
-        (violations.rows, priced.rows.weight),
-        (violations.capacities, priced.capacities.weight),
-    ):
-        yield from ((int(weights[position]), amount) for position, amount in amounts.items())
+        own, start = slice(*costs.first_piece[activity : activity + 2]), variables.starts[activity]
+        times, slopes = costs.piece_time[own].tolist(), costs.piece_slope[own].tolist()
+        if slopes != sorted(slopes):
+            yield (
+                1,
+                define.piecewise(
+                    start, Pieces(costs.piece_time[own], costs.piece_slope[own], constants[own])
+                ),
+            )
+            continue
+        # Terms that are 0 at the best start suit both the linear relaxation and the search for cores.
+        lowest = min(bisect_left(slopes, 0), len(slopes) - 1)
+        yield 1, int(costs.piece_cost[own][lowest])
+        falling, rising = [*slopes[:lowest], 0], [0, *slopes[lowest:]]
+        for time, (slope, following) in zip(times[1:], pairwise(falling), strict=False):
+            yield following - slope, define.excess(time - start)
+        for time, (previous, slope) in zip(times[lowest:], pairwise(rising), strict=True):
+            yield slope - previous, define.excess(start - time)

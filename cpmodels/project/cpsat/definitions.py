@@ -5,15 +5,17 @@ Every definition is an equality: a schedule is exactly one solution of the model
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model_helper import FlatIntExpr, Literal
+
+from cpmodels.project.compiled.instance import Ints
 
 Term: TypeAlias = cp_model.LinearExpr | int
 
@@ -25,16 +27,18 @@ class Valuation(dict[int, int]):
         """The value of an expression."""
         if isinstance(term, int):
             return term
+        if type(term) is cp_model.IntVar:
+            return self[term.index]
         flat = FlatIntExpr(term)
         return flat.offset + sum(c * self[v.index] for v, c in zip(flat.vars, flat.coeffs, strict=True))
 
 
-class Piece(NamedTuple):
+class Pieces(NamedTuple):
     """`slope * x + constant`, from `x = begin` until the next piece begins."""
 
-    begin: int
-    slope: int
-    constant: int
+    begin: Ints
+    slope: Ints
+    constant: Ints
 
 
 def bounds(term: Term) -> tuple[int, int]:
@@ -171,26 +175,16 @@ class Definitions:
         )
         return self.equal(total, cp_model.Domain.from_values(amounts))
 
-    def piecewise(self, argument: cp_model.IntVar, pieces: Sequence[Piece]) -> Term:
+    def piecewise(self, argument: cp_model.IntVar, pieces: Pieces) -> Term:
         """Any piecewise linear function, with one literal for all the pieces that lie on one line."""
-        within = argument.domain
-        ends = [*(piece.begin - 1 for piece in pieces[1:]), within.max()]
-        stretches: defaultdict[tuple[int, int], list[list[int]]] = defaultdict(list)
-        for (begin, slope, constant), end in zip(pieces, ends, strict=True):
-            if begin <= end:
-                stretches[slope, constant].append([begin, end])
-        domains = {
-            line: cp_model.Domain.from_intervals(own).intersection_with(within)
-            for line, own in stretches.items()
-        }
-        lines = {line: domain for line, domain in domains.items() if not domain.is_empty()}
+        lines = _lines(argument.domain, pieces)
         if len(lines) == 1:
             ((slope, constant),) = lines
             return slope * argument + constant if slope else constant
-        begins = [piece.begin for piece in pieces]
 
         def line_at(values: Valuation) -> tuple[int, int]:
-            return pieces[max(0, bisect_right(begins, values.of(argument)) - 1)][1:]
+            piece = max(0, int(pieces.begin.searchsorted(values.of(argument), "right")) - 1)
+            return int(pieces.slope[piece]), int(pieces.constant[piece])
 
         literals = [self.model.new_bool_var("") for _ in lines]
         self.follow(
@@ -211,3 +205,20 @@ class Definitions:
         for literal, (slope, constant) in zip(literals, lines, strict=True):
             self.model.add(result == slope * argument + constant).only_enforce_if(literal)
         return result
+
+
+def _lines(within: cp_model.Domain, pieces: Pieces) -> dict[tuple[int, int], cp_model.Domain]:
+    """By slope and constant, the part of a domain in which the function follows that line."""
+    low, high = np.reshape(within.flattened_intervals(), (-1, 2)).T
+    begin = np.append(min(low[0], pieces.begin[0]), pieces.begin[1:])
+    end = np.append(pieces.begin[1:] - 1, high[-1])
+    met = (begin <= end) & (low.searchsorted(end, "right") > high.searchsorted(begin))
+    stretches: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+    for slope, constant, *limits in np.column_stack([pieces.slope, pieces.constant, begin, end])[
+        met
+    ].tolist():
+        stretches[slope, constant] += limits
+    return {
+        line: cp_model.Domain.from_flat_intervals(limits).intersection_with(within)
+        for line, limits in stretches.items()
+    }

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from cpmodels.project.compiled.instance import Ints
 from cpmodels.project.cpsat.definitions import Term, bounds
 from cpmodels.project.cpsat.pauses import Milestones
 from cpmodels.project.cpsat.variables import Stretch, Variables
@@ -20,6 +21,19 @@ class Use(NamedTuple):
     begin: cp_model.LinearExpr
     size: Term
     end: cp_model.LinearExpr
+
+    @property
+    def window(self) -> tuple[int, int]:
+        """The earliest begin and the latest end."""
+        return bounds(self.begin)[0], bounds(self.end)[1]
+
+
+class Profile(NamedTuple):
+    """Stretches `[begin, end)` of one capacity each, in rising order. No use reaches a gap between them."""
+
+    begin: Ints
+    end: Ints
+    value: Ints
 
 
 class Intervals:

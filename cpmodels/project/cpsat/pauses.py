@@ -8,7 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from cpmodels.project.compiled.instance import NEVER, Instance, Ints
-from cpmodels.project.cpsat.definitions import Piece
+from cpmodels.project.cpsat.definitions import Pieces, bounds
 from cpmodels.project.cpsat.variables import Variables
 
 
@@ -26,18 +26,23 @@ class WorkingTime:
         self._opens, self._closes = times[change > 0], np.append(times[change < 0], NEVER)
         self._work_before = np.concatenate([[0], np.cumsum(self._closes - self._opens)[:-1]])
 
-    def spans(self, work: int) -> list[Piece]:
-        """How long that much work takes, as a function of the time from which it may begin."""
-        spilling = self._work_before + 1 - work
-        begins = np.unique(
-            np.concatenate([[0], self._opens, self._closes[:-1], self._time_of(spilling[spilling >= 0])])
+    def spans(self, work: int, earliest: int, latest: int) -> Pieces:
+        """How long that much work takes, by the time from which it may begin, within those limits."""
+        first, last = self._closes.searchsorted([earliest, latest], "right")
+        near, done = slice(first, last + 1), self._work_before
+        # The end leaps where the last period of work spills into another window.
+        reach = done[last] + max(0, latest - self._opens[last]) + work
+        spilling = done[first : done.searchsorted(reach, "right")] + 1 - work
+        times = np.concatenate(
+            [self._opens[near], self._closes[near], self._time_of(spilling[spilling >= 0])]
         )
+        begins = np.unique(np.append(earliest, times[(times > earliest) & (times <= latest)]))
         window = self._closes.searchsorted(begins, "right")
         waits = begins < self._opens[window]
         done = self._work_before[window] + np.maximum(0, begins - self._opens[window])
         ends = self._time_of(done + work - 1) + 1
         slopes, constants = -waits.astype(np.int64), np.where(waits, ends, ends - begins)
-        return list(map(Piece, begins.tolist(), slopes.tolist(), constants.tolist()))
+        return Pieces(begins, slopes, constants)
 
     def _time_of(self, work: Ints) -> Ints:
         """The open period that has that many open periods before it."""
@@ -67,7 +72,8 @@ class Milestones:
             )
             if needed not in self._calendars:
                 self._calendars[needed] = WorkingTime(variables.instance, needed, variables.horizon)
-            span = variables.define.piecewise(times[done], self._calendars[needed].spans(later - done))
+            spans = self._calendars[needed].spans(later - done, *bounds(times[done]))
+            span = variables.define.piecewise(times[done], spans)
             times[later] = variables.define.equal(times[done] + span)
         last = times[variables.durations[mode]]
         variables.model.add(variables.ends[activity] == last).only_enforce_if(variables.chosen[mode])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -12,14 +12,15 @@ from ortools.sat.python import cp_model
 from cpmodels.core.built import Built, Values
 from cpmodels.core.errors import unknown
 from cpmodels.core.result import Number, Result
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.compiled.domains import Domain, Fits
 from cpmodels.project.compiled.instance import NEVER
 from cpmodels.project.cpsat import constraints
 from cpmodels.project.cpsat.beyond import least_cost_beyond, scaled_ceiling
 from cpmodels.project.cpsat.capacity import keep_capacities
-from cpmodels.project.cpsat.costs import Violations, total_cost
-from cpmodels.project.cpsat.definitions import Valuation
+from cpmodels.project.cpsat.costs import total_cost
+from cpmodels.project.cpsat.definitions import Term, Valuation
 from cpmodels.project.cpsat.setups import keep_setups
 from cpmodels.project.cpsat.time_indexed import keep_capacities_by_period
 from cpmodels.project.cpsat.tuning import tune
@@ -30,7 +31,24 @@ from cpmodels.project.model.records import Activity
 from cpmodels.project.model.schedule import Schedule, Scheduled
 from cpmodels.project.model.solutions import as_schedule
 
-FORMULATIONS = ("interval", "time-indexed")
+CONSTRAINTS: list[Callable[[Variables], None]] = [
+    constraints.keep_exclusive_precedences,
+    keep_setups,
+    constraints.keep_lags,
+    constraints.keep_budgets,
+    constraints.keep_linear_constraints,
+]
+"""Each states one kind of constraint, and adds its costs to `Variables.penalties`. A new feature is one more
+entry, and a name in the `Support` of each formulation."""
+
+INTERVAL = features.Support("the CP-SAT formulation 'interval'", features.GENERAL)
+TIME_INDEXED = features.Support("the CP-SAT formulation 'time-indexed'", features.GENERAL)
+
+FORMULATIONS = {
+    "interval": (INTERVAL, keep_capacities),
+    "time-indexed": (TIME_INDEXED, keep_capacities_by_period),
+}
+"""They differ in how they state the renewable resources."""
 
 _Item = TypeVar("_Item")
 
@@ -58,6 +76,10 @@ class ProjectModel(Built):
     one a mode. `starts`, `ends` and `mode_literals` hold the same in the order of the activities.
     """
 
+    objective: Term
+    by_cores = False
+    """Whether `tune` puts the proof first, by a search for cores, which finds few schedules on its way."""
+
     def __init__(
         self,
         project: Project,
@@ -69,13 +91,15 @@ class ProjectModel(Built):
         super().__init__(model)
         if formulation not in FORMULATIONS:
             raise unknown("formulation", formulation, FORMULATIONS)
-        instance = compile_project(project)
+        instance, (support, keep_resources) = compile_project(project), FORMULATIONS[formulation]
         self._project, self._formulation = project.copy(), formulation
         self.horizon = instance.horizon if horizon is None else horizon
         if project.horizon is not None:
             self.horizon = min(self.horizon, project.horizon)
-        self._variables = variables = Variables(self.model, instance, self.horizon, domains)
-        self._violations = self._add_constraints()
+        fits = Fits(instance, self.horizon, support)
+        self._variables = variables = Variables(self.model, self._project, fits, domains)
+        for keep in (*CONSTRAINTS, keep_resources):
+            keep(variables)
 
         self.starts, self.ends, self.makespan = variables.starts, variables.ends, variables.makespan
         self.mode_literals = [variables.literals(activity) for activity in range(instance.size)]
@@ -83,24 +107,11 @@ class ProjectModel(Built):
         self.end = ByActivity(instance.activity_names, self.ends)
         self.mode = ByActivity(instance.activity_names, self.mode_literals)
 
-        self.scale = instance.scale
-        self._minimize(total_cost(variables, self._violations, instance))
+        objective, self.scale = total_cost(variables, instance)
+        self._minimize(objective)
         if self.horizon < instance.horizon or not instance.horizon_is_safe:
             least = least_cost_beyond(instance, self.horizon)
-            self.outside = self.unscale(int(least)) if math.isfinite(least) else least
-
-    def _add_constraints(self) -> Violations:
-        variables = self._variables
-        constraints.keep_exclusive_precedences(variables)
-        keep_setups(variables)
-        return Violations(
-            lags=constraints.keep_lags(variables),
-            budgets=constraints.keep_budgets(variables),
-            rows=constraints.keep_linear_constraints(variables),
-            capacities=keep_capacities(variables)
-            if self._formulation == "interval"
-            else keep_capacities_by_period(variables, self._project),
-        )
+            self.outside = instance.unscale(int(least)) if math.isfinite(least) else least
 
     def interval(self, activity: Activity | str) -> cp_model.IntervalVar:
         """An interval from the activity's start to its end, for constraints such as `add_no_overlap`."""
@@ -117,12 +128,13 @@ class ProjectModel(Built):
         Call it before `add_hint`. A derived horizon is only known to suit the project's own objective.
         """
         priced = compile_project(self._project, as_objective(objective))
-        return total_cost(self._variables, self._violations, priced), priced.scale
+        FORMULATIONS[self._formulation][0].require(priced.features)
+        return total_cost(self._variables, priced)
 
     def keep_at_most(self, objective: Number) -> None:
         """Leave out the schedules whose objective is above that value."""
         self.model.add_linear_constraint(
-            self.objective, cp_model.INT_MIN, scaled_ceiling(self._variables.instance, objective)
+            self.objective, cp_model.INT_MIN, scaled_ceiling(self.scale, objective)
         )
 
     def add_hint(self, solution: Any) -> None:
@@ -156,6 +168,6 @@ class ProjectModel(Built):
             entries[name] = Scheduled(value(start), value(end), mode)
         return Schedule(entries)
 
-    def tune(self, solver: cp_model.CpSolver) -> None:
+    def _tune(self, solver: cp_model.CpSolver) -> None:
         """Set the parameters that suit this project, for the solver's `num_workers`."""
-        tune(solver, self._variables.instance, self._formulation)
+        tune(solver, self._variables.instance, self._formulation, self.by_cores)

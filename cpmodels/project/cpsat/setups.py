@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpmodels.core.errors import UnsupportedError, quote
-from cpmodels.project.compiled.instance import Ints
+from cpmodels.core.errors import TooLargeError, quote
+from cpmodels.project.compiled.instance import Instance, Ints
 from cpmodels.project.cpsat.definitions import Valuation, weighted_sum
 from cpmodels.project.cpsat.variables import Variables
 
@@ -42,24 +42,44 @@ def keep_setups(variables: Variables) -> None:
         kind = dict(zip(users, instance.setup_kinds(resource)[list(users)].tolist(), strict=True))
         shortest = {user: min(variables.durations[mode] for mode in modes[user]) for user in users}
         machine = _Machine(users, kind, instance.setups.matrix(resource), shortest, modes)
-        if len(users) > _SMALL_CIRCUIT and _no_shortcuts(machine):
+        if len(users) > _SMALL_CIRCUIT and _no_shortcuts(machine.times, _shortest_by_kind(machine)):
             _wait_for_first_setups(variables, machine)
             has_few_kinds = _USERS_PER_KIND * instance.setups.kinds[resource] <= len(users)
             (_separate_kinds if has_few_kinds else _separate_pairs)(variables, machine)
         elif len(users) <= _LARGEST_CIRCUIT:
             _follow_circuit(variables, machine)
         else:
-            raise UnsupportedError(
+            raise TooLargeError(
                 f"CP-SAT cannot take the setups of {quote(instance.resource_names[resource])}: more "
                 f"than {_LARGEST_CIRCUIT} activities use it, and some setups are longer than a detour"
             )
 
 
-def _no_shortcuts(machine: _Machine) -> bool:
-    """Whether no activity between two others, or before the first, makes their setup any shorter."""
-    times = machine.times
-    shortest = np.full(times.shape[1], max(machine.shortest.values()))
+def setups_size(instance: Instance) -> int:
+    """About how many constraints `keep_setups` adds."""
+    total = 0
+    for resource in np.flatnonzero(instance.setups.kinds).tolist():
+        kind, times = instance.setup_kinds(resource), instance.setups.matrix(resource)
+        users, kinds = np.flatnonzero(kind >= 0), times.shape[1]
+        if len(users) <= _SMALL_CIRCUIT:
+            total += 2 * len(users) ** 2
+        elif _USERS_PER_KIND * kinds > len(users):
+            total += min(2 * len(users) ** 2, 4 * np.count_nonzero(times) * (len(users) // kinds + 1) ** 2)
+        else:
+            shortest = np.full(kinds, instance.shortest.max())
+            np.minimum.at(shortest, kind[users], instance.shortest[users])
+            total += 2 * len(users) * (kinds if _no_shortcuts(times, shortest) else len(users))
+    return int(total)
+
+
+def _shortest_by_kind(machine: _Machine) -> Ints:
+    shortest = np.full(machine.times.shape[1], max(machine.shortest.values()))
     np.minimum.at(shortest, list(machine.kind.values()), list(machine.shortest.values()))
+    return shortest
+
+
+def _no_shortcuts(times: Ints, shortest: Ints) -> bool:
+    """Whether no activity between two others, or before the first, makes their setup any shorter."""
     for row in times:
         costly = np.flatnonzero(row > shortest.min())
         if len(costly) and ((row + shortest)[:, None] + times[:-1, costly] < row[costly]).any():

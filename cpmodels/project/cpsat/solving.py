@@ -8,27 +8,56 @@ from collections.abc import Sequence
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpmodels.core.cpsat import solve_built
+from cpmodels.core.building import building, refuse_if_too_large
+from cpmodels.core.cpsat import solve_built, unless_too_large
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.cpsat import ProjectModel
 from cpmodels.project.cpsat.beyond import least_cost_beyond, scaled_ceiling
+from cpmodels.project.cpsat.size import model_size
+from cpmodels.project.cpsat.tuning import suits_cores
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
+
+SUPPORT = features.Support("cutting the horizon and the starts of a CP-SAT model", features.GENERAL)
 
 _GROWTH = 3
 _SHARE_OF_A_TRY = 0.2
 _EFFORT_OF_A_TRY = 0.2
+_SHARE_OF_CORES = 0.4
 
 
 def cpsat(project: Project, run: Run, *, formulation: str = "interval") -> None:
     """CP-SAT alone, from the incumbent or the hint. `formulation` is "interval" or "time-indexed"."""
-    if run.solution is None:
-        _try_short_horizons(project, run, formulation)
-    if not run.done:
-        solve_built(run, cut_model(project, run, formulation=formulation))
+    with unless_too_large(run):
+        if run.solution is None:
+            _try_short_horizons(project, run, formulation)
+        if run.done:
+            return
+        built = cut_model(project, run, formulation=formulation)
+        if built.by_cores and run.workers == 1:
+            solve_built(run.part(run.method, _SHARE_OF_CORES), built)
+            built.by_cores = False
+        solve_built(run, built)
+
+
+def model_for(
+    project: Project,
+    run: Run,
+    horizon: int | None = None,
+    domains: Sequence[Domain] | None = None,
+    formulation: str = "interval",
+) -> ProjectModel:
+    """A `ProjectModel`. Raises `TooLargeError` unless it can be built and begun within the call."""
+    instance = compile_project(project)
+    refuse_if_too_large(
+        run, model_size(instance, instance.horizon if horizon is None else horizon, formulation)
+    )
+    with building(run) as model:
+        return ProjectModel(project, model, formulation, horizon, domains)
 
 
 def _try_short_horizons(project: Project, run: Run, formulation: str) -> None:
@@ -39,7 +68,7 @@ def _try_short_horizons(project: Project, run: Run, formulation: str) -> None:
         least = max(least, instance.scaled(run.lower_bound) // instance.costs.makespan)
     horizon = _GROWTH * max(1, least)
     while _GROWTH * horizon < instance.horizon and run.solution is None and not run.done:
-        built = ProjectModel(project, None, formulation, horizon)
+        built = model_for(project, run, horizon, None, formulation)
         if run.notes.get("hint") is not None:
             built.add_hint(run.notes["hint"])
         solve_built(run.part(run.method, _SHARE_OF_A_TRY), built, adjust=_until_first_solution)
@@ -58,21 +87,27 @@ def cut_model(
     """A model for `solve`, in which the incumbent is feasible and hinted, unless it ends after the horizon.
 
     `domains` are starts by activity. They must keep some optimum, unless the incumbent is one.
+    Raises `TooLargeError` as `model_for` does.
     """
     instance = compile_project(project)
+    if not (may_cut := SUPPORT.covers(instance.features)):
+        domains = None
     with run.best.lock:
         incumbent, objective = run.solution, run.objective
     if objective is None:
-        built = ProjectModel(project, None, formulation, None, domains)
+        built = model_for(project, run, None, domains, formulation)
         if run.notes.get("hint") is not None:
             built.add_hint(run.notes["hint"])
         return built
     if domains is not None:
         starts = (incumbent[name].start for name in instance.activity_names)
         domains = [_including(domain, start) for domain, start in zip(domains, starts, strict=True)]
-    horizon = _horizon(instance, incumbent, scaled_ceiling(instance, objective))
-    built = ProjectModel(project, None, formulation, horizon, domains)
+    horizon = instance.horizon
+    if may_cut:
+        horizon = _horizon(instance, incumbent, scaled_ceiling(instance.scale, objective))
+    built = model_for(project, run, horizon, domains, formulation)
     built.keep_at_most(objective)
+    built.by_cores = formulation == "interval" and suits_cores(instance)
     if incumbent.makespan <= horizon:
         built.add_hint(incumbent)
     return built

@@ -15,32 +15,29 @@ from cpmodels.core.errors import UnsupportedError
 from cpmodels.project.cpsat.definitions import Term, Valuation, weighted_sum
 from cpmodels.project.cpsat.variables import Variables
 from cpmodels.project.model.pauses import work_spans
-from cpmodels.project.model.project import Project
 
 _MOST_TERMS = 10_000_000
 
 
-def keep_capacities_by_period(variables: Variables, project: Project) -> dict[int, Term]:
-    """The capacity rows. Returns the overloads of the soft capacities."""
+def keep_capacities_by_period(variables: Variables) -> None:
+    """The capacity rows, and the cost of overloading the soft capacities."""
     _refuse_if_huge(variables)
-    resources = [resource for resource in project.resources if resource.renewable]
+    resources = [resource for resource in variables.project.resources if resource.renewable]
     loads: defaultdict[tuple[int, int], list[tuple[int, Term]]] = defaultdict(list)
     for activity in range(variables.instance.size):
-        for mode, periods, literal in _add_start_literals(variables, project, activity):
+        for mode, periods, literal in _add_start_literals(variables, activity):
             for run in variables.runs[mode]:
                 resource = resources[run.resource]
                 waits_freely = variables.pausable[activity] and not resource.weight
                 for time in range(periods[run.offset], periods[run.offset + run.length]):
                     if not (waits_freely and resource.capacity_at(time) == 0):
                         loads[run.resource, time].append((run.amount, literal))
-    overloads: defaultdict[int, list[tuple[int, Term]]] = defaultdict(list)
     for (index, time), terms in loads.items():
         excess = weighted_sum(terms) - resources[index].capacity_at(time)
-        if resources[index].weight:
-            overloads[index].append((1, variables.define.excess(excess)))
+        if weight := variables.instance.capacities.weight[index]:
+            variables.penalize(weight, variables.define.excess(excess))
         else:
             variables.model.add(excess <= 0)
-    return {index: weighted_sum(terms) for index, terms in overloads.items()}
 
 
 def _refuse_if_huge(variables: Variables) -> None:
@@ -56,14 +53,14 @@ def _refuse_if_huge(variables: Variables) -> None:
 
 
 def _add_start_literals(
-    variables: Variables, project: Project, activity: int
+    variables: Variables, activity: int
 ) -> list[tuple[int, Sequence[int], cp_model.IntVar]]:
     """Each mode, timetable and literal of an activity, of which one is chosen."""
     model, modes, start = variables.model, variables.modes[activity], variables.starts[activity]
     options = [
         (mode, periods, model.new_bool_var(""))
         for mode in modes
-        for periods in _timetables(variables, project, activity, mode)
+        for periods in _timetables(variables, activity, mode)
     ]
 
     def chosen(values: Valuation) -> list[int]:
@@ -81,9 +78,10 @@ def _add_start_literals(
     return options
 
 
-def _timetables(variables: Variables, project: Project, activity: int, mode: int) -> Iterator[Sequence[int]]:
+def _timetables(variables: Variables, activity: int, mode: int) -> Iterator[Sequence[int]]:
     """For each possible start, the times at which 0, 1, 2 and so on periods of work are done."""
     duration, limits = variables.durations[mode], variables.domains[mode].flattened_intervals()
+    project = variables.project
     stated = project.activity(variables.instance.activity_names[activity])
     for low, high in zip(limits[::2], limits[1::2], strict=True):
         for start in range(low, high + 1):

@@ -4,13 +4,22 @@ from __future__ import annotations
 
 from ortools.sat.python import cp_model
 
+from cpmodels.project import features
 from cpmodels.project.compiled.instance import Instance
 
 _PROBING_EFFORT = 0.02
 """In deterministic seconds, each of which takes some twenty real ones on intervals."""
+_FINE_HORIZON = 3000
+_CONFLICTS_OF_A_HALVING = 100
 
 
-def tune(solver: cp_model.CpSolver, instance: Instance, formulation: str) -> None:
+def suits_cores(instance: Instance) -> bool:
+    """Whether activities have best times. Most can then keep theirs, and small cores explain the others."""
+    has_best_times = features.EARLINESS in instance.features or features.START_COSTS in instance.features
+    return has_best_times and features.SETUPS not in instance.features
+
+
+def tune(solver: cp_model.CpSolver, instance: Instance, formulation: str, by_cores: bool) -> None:
     """Leave out what costs more than it prunes. Several workers vary their own linear relaxations."""
     parameters = solver.parameters
     parameters.probing_deterministic_time_limit = _PROBING_EFFORT
@@ -24,3 +33,10 @@ def tune(solver: cp_model.CpSolver, instance: Instance, formulation: str) -> Non
         parameters.linearization_level = 0
         parameters.symmetry_level = 0
         parameters.use_sat_inprocessing = False
+    if instance.capacities.weight.any() and instance.horizon > _FINE_HORIZON:
+        # Otherwise each better schedule may shorten an overlap by just one period.
+        parameters.binary_search_num_conflicts = _CONFLICTS_OF_A_HALVING
+    if by_cores and parameters.num_workers == 1:
+        parameters.optimize_with_core, parameters.linearization_level = True, 0
+    elif by_cores:
+        parameters.extra_subsolvers.append("core")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpmodels.project.compiled.domains import Domain, Fits
-from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.domains import Domain, Fits, start_windows
 from cpmodels.project.cpsat.definitions import Definitions, Term, weighted_sum
+from cpmodels.project.model.project import Project
 
 
 class Stretch(NamedTuple):
@@ -31,9 +32,12 @@ class Variables:
     """
 
     def __init__(
-        self, model: cp_model.CpModel, instance: Instance, horizon: int, within: Sequence[Domain] | None
+        self, model: cp_model.CpModel, project: Project, fits: Fits, within: Sequence[Domain] | None
     ) -> None:
-        self.model, self.instance, self.horizon = model, instance, horizon
+        self.model, self.project = model, project
+        self.instance, self.horizon = instance, horizon = fits.instance, fits.horizon
+        self.penalties: list[tuple[Fraction, Term]] = []
+        """The costs that every objective includes, as the user's weight and an amount."""
         self.define = Definitions(model)
         first_mode: list[int] = instance.activities.first_mode.tolist()
         self.modes = list(map(range, first_mode, first_mode[1:]))
@@ -43,7 +47,7 @@ class Variables:
         runs = list(map(Stretch, *(column.tolist() for column in instance.runs[1:])))
         first_run: list[int] = instance.runs.first.tolist()
         self.runs = [runs[begin:end] for begin, end in pairwise(first_run)]
-        self.domains = self._start_domains(within)
+        self.domains = self._start_domains(fits, within)
         self.starts: list[cp_model.IntVar] = []
         self.ends: list[cp_model.LinearExpr] = []
         self.spans: list[Term] = []
@@ -56,23 +60,22 @@ class Variables:
             self._add_start(activity, name)
             self._add_end(activity, name)
 
-    def _start_domains(self, within: Sequence[Domain] | None) -> list[cp_model.Domain]:
-        instance, capacities = self.instance, self.instance.capacities
-        fits = Fits(instance, self.horizon)
+    def _start_domains(self, fits: Fits, within: Sequence[Domain] | None) -> list[cp_model.Domain]:
+        capacities = self.instance.capacities
         lowest = np.minimum.reduceat(capacities.value, capacities.first[:-1]).tolist()
-        releases: list[int] = instance.activities.release.tolist()
+        windows = (column.tolist() for column in start_windows(self.instance, self.horizon))
         domains = []
-        for activity, modes in enumerate(self.modes):
+        for activity, (modes, earliest, latest) in enumerate(zip(self.modes, *windows, strict=True)):
+            allowed = None if within is None else _as_cpsat(within[activity])
+            if allowed is not None and not allowed.is_empty():
+                earliest, latest = max(earliest, allowed.min()), min(latest, allowed.max())
             for mode in modes:
                 if any(run.amount > lowest[run.resource] for run in self.runs[mode]):
-                    domain = _as_cpsat(fits.starts(mode))
+                    domain = _as_cpsat(fits.starts(mode, earliest, latest))
                 else:
-                    domain = cp_model.Domain(
-                        releases[activity], self.deadlines[activity] - self.durations[mode]
-                    )
-                domains.append(
-                    domain if within is None else domain.intersection_with(_as_cpsat(within[activity]))
-                )
+                    last = min(latest, self.deadlines[activity] - self.durations[mode])
+                    domain = cp_model.Domain(earliest, last)
+                domains.append(domain if allowed is None else domain.intersection_with(allowed))
         return domains
 
     def _add_mode_choice(self, activity: int, name: str) -> None:
@@ -105,10 +108,11 @@ class Variables:
             self.spans.append(shortest)
             self.ends.append(start + shortest)
             return
-        domain = self._usable(cp_model.Domain(start.domain.min() + shortest, self.deadlines[activity]))
+        longest = max(shortest, min(self.horizon, int(self.instance.longest[activity])))
+        last = min(self.deadlines[activity], start.domain.max() + longest)
+        domain = self._usable(cp_model.Domain(start.domain.min() + shortest, last))
         if self.pausable[activity]:
             end = self.model.new_int_var_from_domain(domain, f"{name}.end")
-            longest = max(shortest, min(self.horizon, int(self.instance.longest[activity])))
             span: Term = self.define.equal(end - start, cp_model.Domain(shortest, longest))
         else:
             span = self.define.choice(self.literals(activity), durations)
@@ -122,6 +126,10 @@ class Variables:
             return domain
         self.model.add_bool_or([])
         return cp_model.Domain(0, 0)
+
+    def penalize(self, weight: int | np.int64, amount: Term) -> None:
+        """Add the cost of a soft constraint, at a weight of the instance."""
+        self.penalties.append((Fraction(int(weight), self.instance.scale), amount))
 
     def literals(self, activity: int) -> list[cp_model.IntVar]:
         """For each mode of the activity, whether it is chosen."""

@@ -18,6 +18,8 @@ from dataclasses import replace
 
 from cpmodels.core.explanation import Explanation
 from cpmodels.core.run import Run
+from cpmodels.project import features
+from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.explanation.chain import chain
 from cpmodels.project.explanation.conflict import conflicts
 from cpmodels.project.explanation.relaxation import relaxations
@@ -28,11 +30,14 @@ from cpmodels.project.model.project import Project
 
 __all__ = ["explain"]
 
+SUPPORT = features.Support("`explain`", features.GENERAL)
+
 _SHARE_OF_CONFLICT = 0.7
 
 
 def explain(project: Project, run: Run, draft: Explanation) -> Iterator[Explanation]:
     """Ever better explanations. `draft` has the status and the solution, if there is one."""
+    SUPPORT.require(compile_project(project).features)
     if draft.solution is not None:
         draft = replace(draft, chain=chain(project, draft.solution, run.part("chain", 0.5)))
         yield draft

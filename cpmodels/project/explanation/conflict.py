@@ -21,7 +21,7 @@ from cpmodels.core.limits import MAX_MAGNITUDE
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.instance import NEVER
-from cpmodels.project.cpsat import build
+from cpmodels.project.cpsat.solving import model_for
 from cpmodels.project.explanation.rules import Restater, Selection, Spans, steps_of
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project
@@ -163,7 +163,7 @@ class _Search:
         solver.parameters.linearization_level, solver.parameters.cp_model_presolve = int(has_sums), has_sums
         solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
         try:
-            built = build(project)
+            built = model_for(project, run)
             status = run_solver(run, solver, built.model)
         except UnsupportedError:
             return None

@@ -19,7 +19,7 @@ from cpmodels.core.result import Violation
 from cpmodels.core.run import Run
 from cpmodels.project.checker import check
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.cpsat import build
+from cpmodels.project.cpsat.solving import model_for
 from cpmodels.project.explanation.rules import Restater, Rule, Selection
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
@@ -98,7 +98,7 @@ class _Search:
             return False
 
     def _solve(self, restated: Project, run: Run, within: int, least: int, most: int) -> bool:
-        built = build(restated, horizon=within)
+        built = model_for(restated, run, within)
         model, total, horizon = built.model, built.objective, self._project.horizon
         if horizon is not None:
             overrun = model.new_int_var(0, max(0, within - horizon), "")

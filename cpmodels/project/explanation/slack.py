@@ -11,10 +11,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from cpmodels.core.cpsat import new_solver, run_solver
+from cpmodels.core.errors import TooLargeError
 from cpmodels.core.run import Run
 from cpmodels.project.checker import evaluate
 from cpmodels.project.compiled.domains import Domain
-from cpmodels.project.cpsat import ProjectModel
+from cpmodels.project.cpsat.solving import model_for
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 
@@ -23,7 +24,10 @@ def slack(project: Project, schedule: Schedule, run: Run) -> dict[str, int]:
     """By activity; empty if time runs out."""
     names, finish = [activity.name for activity in project.activities], schedule.makespan
     later = [Domain(np.array([schedule[name].start]), np.array([finish])) for name in names]
-    built = ProjectModel(project, None, "interval", finish, later)
+    try:
+        built = model_for(project, run, finish, later)
+    except TooLargeError:
+        return {}
     model = built.model
     model.clear_objective()  # type: ignore[no-untyped-call]
     built.keep_at_most(evaluate(project, schedule))

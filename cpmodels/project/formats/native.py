@@ -11,6 +11,7 @@ from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.linear import Relation
 from cpmodels.files.document import Node, dump_number
+from cpmodels.project import features
 from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.objectives import Makespan, Objective, PiecewiseLinear
@@ -19,6 +20,8 @@ from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Anchoring, LinearConstraint, Mode, Precedence, Resource
 from cpmodels.project.model.setups import ProductSetups
 from cpmodels.project.model.timeline import Timeline, unit_text
+
+SUPPORT = features.Support("the native file", features.GENERAL)
 
 _WEIGHTS = ("weight", "deadline_weight")
 _PROJECT_KEYS = ("name", "horizon", "start", "unit")
@@ -172,6 +175,7 @@ def _load_objective(project: Project, node: Node) -> None:
 
 def dump(project: Project) -> dict[str, Any]:
     """The body of the native document of a project. It states its `version` if that is not the first."""
+    SUPPORT.require(features.features_of(project))
     has_products = project.product_setups or any(activity.product for activity in project.activities)
     weights = {name: dump_number(weight) for name, weight in project.objective.weights.items()}
     timeline = project.timeline

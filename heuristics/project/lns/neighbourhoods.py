@@ -1,9 +1,9 @@
 """Large neighbourhood search: CP-SAT reschedules a part of the incumbent while the rest keeps its order.
 
 The free activities are a stretch of time, a random set, or the users of one resource. The others keep their
-modes, and each stays behind those from which it takes over its resources. A kind of neighbourhood grows
-while CP-SAT finishes it, and shrinks while it does not. Schedules as good as the last are accepted, so the
-search moves along plateaus.
+modes, and each stays behind those from which it takes over its resources. Schedules as good as the last are
+accepted, so the search moves along plateaus. In a large project, all this happens within a window that sweeps
+over the schedule, and only the window is built.
 """
 
 from __future__ import annotations
@@ -11,25 +11,41 @@ from __future__ import annotations
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import TypeAlias
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from bounds.project.network import run_modes
-from cpmodels.core.cpsat import new_solver, run_solver
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.result import Number
 from cpmodels.core.run import Run
+from cpmodels.project import features
+from cpmodels.project.checker import evaluate
 from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.cpsat import ProjectModel
-from cpmodels.project.cpsat.solving import cut_model
+from cpmodels.project.cpsat.definitions import bounds, weighted_sum
+from cpmodels.project.cpsat.size import model_size
+from cpmodels.project.cpsat.solving import cut_model, model_for
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
+from heuristics.project.lns.windows import Timing, Window, Windows
+from heuristics.search.neighbourhoods import Effort, Neighbourhood, NeighbourhoodSearch
 
-_CONFLICTS = 400
-_FIRST_SIZE = 20.0
-_SIZE_CHANGE = 1.12
+SUPPORT = features.Support("the search in neighbourhoods", features.GENERAL)
+
+_CONFLICTS, _SECONDS = 400, 2.0
+_FIRST_SIZE, _LARGEST_SIZE = 20.0, 200
+_LARGEST_WHOLE = 5000
+"""The size of the largest model that is used whole."""
+_SCOPE_PER_FREE = 2
+_LARGEST_OBJECTIVE = 2**60
+
+_Ranking: TypeAlias = Callable[[Instance, Timing, np.random.Generator], Ints]
+"""The activities in the order in which they are set free."""
 
 
 class Neighbourhoods:
@@ -37,81 +53,136 @@ class Neighbourhoods:
 
     def __init__(self, project: Project, seed: int, stream: int) -> None:
         self._project, self._instance = project, compile_project(project)
-        self._random = np.random.default_rng([seed, stream])
-        self._sizes = dict.fromkeys((self._stretch, self._scattered, self._on_one_resource), _FIRST_SIZE)
-        self._schedule = Schedule({})
+        SUPPORT.require(self._instance.features)
+        effort = Effort(_FIRST_SIZE, min(_LARGEST_SIZE, self._instance.size), _CONFLICTS, _SECONDS, _hurry)
+        kinds = [partial(self._draw, ranking) for ranking in (_stretch, _scattered, _on_one_resource)]
+        self._search = NeighbourhoodSearch(kinds, effort, np.random.default_rng([seed, stream]))
         self._objective: Number = math.inf
-        self._run_mode = run_modes(self._instance)
+        self._whole: ProjectModel | None = None
+        self._sweep = 0
+        """The rank, in order of time, of the first activity of the next window."""
 
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
-        while not run.done and run.objective is not None:
-            if run.objective < self._objective:
-                with run.best.lock:
-                    self._schedule, self._objective = run.solution, run.objective
-                self._built = cut_model(self._project, run)
-            kinds = list(self._sizes)
-            kind = kinds[self._random.integers(len(kinds))]
-            start, end, mode = self._instance.arrays(self._schedule)
-            free = np.zeros(self._instance.size, np.bool_)
-            free[kind(start, end, mode)[: int(self._sizes[kind])]] = True
-            finished = self._solve(run, self._restricted(free, start, end, mode))
-            size = self._sizes[kind] * (_SIZE_CHANGE if finished else 1 / _SIZE_CHANGE)
-            self._sizes[kind] = min(max(size, 4.0), self._instance.size)
+        self._search.advance(run)
 
-    def _stretch(self, start: Ints, end: Ints, mode: Ints) -> Ints:
-        middle = start + end
-        return np.argsort(np.abs(middle - self._random.choice(middle)) + self._random.random(len(start)))
-
-    def _scattered(self, start: Ints, end: Ints, mode: Ints) -> Ints:
-        return self._random.permutation(len(start))
-
-    def _on_one_resource(self, start: Ints, end: Ints, mode: Ints) -> Ints:
-        runs, near = self._instance.runs, self._stretch(start, end, mode)
-        if not len(runs.resource):
-            return near
-        uses = np.isin(mode, self._run_mode[runs.resource == self._random.choice(runs.resource)])
-        return near[np.argsort(~uses[near], kind="stable")]
-
-    def _restricted(self, free: Bools, start: Ints, end: Ints, mode: Ints) -> ProjectModel:
-        built = copy.copy(self._built)
-        built.model = model = self._built.model.clone()
-        own_mode = mode - self._instance.activities.first_mode[:-1]
-        model.add_bool_and([built.mode_literals[k][own_mode[k]] for k in np.flatnonzero(~free)])
-        for before, after in self._kept_pairs(~free, start, end, mode):
-            model.add(built.ends[before] <= built.starts[after])
-        return built
-
-    def _kept_pairs(self, kept: Bools, start: Ints, end: Ints, mode: Ints) -> list[tuple[int, int]]:
-        """The pairs of kept activities between which units of some resource pass."""
-        runs, activity = self._instance.runs, self._instance.modes.activity[self._run_mode]
-        in_use = np.flatnonzero(kept[activity] & (mode[activity] == self._run_mode))
-        peaks: dict[int, dict[int, int]] = defaultdict(dict)
-        for run in in_use[np.argsort(start[activity[in_use]], kind="stable")].tolist():
-            peak, user = peaks[int(runs.resource[run])], int(activity[run])
-            peak[user] = max(peak.get(user, 0), int(runs.amount[run]))
-        return sorted(
-            {pair for peak in peaks.values() for pair in _handovers(peak, start.tolist(), end.tolist())}
-        )
-
-    def _solve(self, run: Run, built: ProjectModel) -> bool:
-        solver = new_solver(run, workers=1)
-        built.tune(solver)
-        parameters = solver.parameters
-        parameters.max_number_of_conflicts = int(min(_CONFLICTS, max(1, run.evaluations_left)))
-        parameters.random_seed = int(self._random.integers(2**31))
-        parameters.cp_model_probing_level, parameters.symmetry_level, parameters.max_presolve_iterations = (
-            0,
-            0,
-            1,
-        )
+    def _draw(self, ranking: _Ranking, run: Run, size: float, rng: np.random.Generator) -> Neighbourhood:
+        with run.best.lock:
+            incumbent, objective = run.solution, run.objective
+        if objective is not None and objective < self._objective:
+            self._timing, self._objective = Timing(*self._instance.arrays(incumbent)), objective
+            is_small = model_size(self._instance, incumbent.makespan) <= _LARGEST_WHOLE
+            self._whole = cut_model(self._project, run) if is_small else None
+        if self._whole is None:
+            return self._in_window(ranking, run, int(size), rng)
+        built = copy.copy(self._whole)
+        built.model, built.by_cores = self._whole.model.clone(), False
         # Without the hint, CP-SAT finds another schedule that is as good.
         built.model.clear_hints()  # type: ignore[no-untyped-call]
-        status = run_solver(run, solver, built.model)
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            self._schedule = built.solution(solver)
-            run.offer(self._schedule)
-        return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        _keep_order(
+            built, self._instance, self._timing, ranking(self._instance, self._timing, rng)[int(size) :]
+        )
+        return Neighbourhood(built, partial(self._accept, run))
+
+    def _accept(self, run: Run, schedule: Schedule) -> None:
+        self._timing = Timing(*self._instance.arrays(schedule))
+        run.offer(schedule)
+
+    @cached_property
+    def _windows(self) -> Windows:
+        return Windows(self._project)
+
+    def _in_window(self, ranking: _Ranking, run: Run, size: int, rng: np.random.Generator) -> Neighbourhood:
+        start, end, mode = self._timing
+        in_time = np.argsort(start + end, kind="stable")
+        scope = in_time[self._sweep : self._sweep + _SCOPE_PER_FREE * size]
+        self._sweep = self._sweep + size if self._sweep + len(scope) < len(in_time) else 0
+        window = self._windows.around(scope, self._timing)
+        instance, members = compile_project(window.project), window.members
+        own_mode = mode[members] - self._instance.activities.first_mode[members]
+        timing = Timing(start[members], end[members], own_mode + instance.activities.first_mode[:-1])
+        present = instance.schedule(*timing)
+        value = evaluate(window.project, present)
+        built = _window_model(run, window, timing)
+        built.keep_at_most(value)
+        built.add_hint(present)
+        ranked = ranking(instance, timing, rng)
+        _keep_order(built, instance, timing, np.setdiff1d(ranked, ranked[window.movable[ranked]][:size]))
+        built.outside = -math.inf
+        return Neighbourhood(built, partial(self._accept_window, run, window, value))
+
+    def _accept_window(self, run: Run, window: Window, value: Number, schedule: Schedule) -> None:
+        instance, members = compile_project(window.project), window.members
+        start, end, mode = instance.arrays(schedule)
+        self._timing.start[members], self._timing.end[members] = start, end
+        shift = self._instance.activities.first_mode[members] - instance.activities.first_mode[:-1]
+        self._timing.mode[members] = mode + shift
+        if evaluate(window.project, schedule) < value:
+            run.offer(self._instance.schedule(*self._timing))
+
+
+def _hurry(solver: cp_model.CpSolver) -> None:
+    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+    solver.parameters.max_presolve_iterations = 1
+
+
+def _window_model(run: Run, window: Window, timing: Timing) -> ProjectModel:
+    """Where no cost falls with time, early ends break ties, which passes slack on to the next window."""
+    firsts = np.where(window.movable, window.begin, timing.start)
+    lasts = np.where(window.movable, window.end, timing.start)
+    built = model_for(window.project, run, domains=list(map(Domain, firsts[:, None], lasts[:, None])))
+    ends = [built.ends[k] for k in np.flatnonzero(window.movable).tolist()]
+    for end in ends:
+        built.model.add(end <= window.end)
+    total = weighted_sum([(len(ends), built.objective), *((1, end) for end in ends)])
+    gains_by_delay = compile_project(window.project).features & {features.EARLINESS, features.START_COSTS}
+    if (
+        not gains_by_delay
+        and len(ends) * (max(map(abs, bounds(built.objective))) + window.end) < _LARGEST_OBJECTIVE
+    ):
+        built.model.minimize(total)
+    return built
+
+
+def _stretch(instance: Instance, timing: Timing, rng: np.random.Generator) -> Ints:
+    middle = timing.start + timing.end
+    return np.argsort(np.abs(middle - rng.choice(middle)) + rng.random(instance.size))
+
+
+def _scattered(instance: Instance, timing: Timing, rng: np.random.Generator) -> Ints:
+    return rng.permutation(instance.size)
+
+
+def _on_one_resource(instance: Instance, timing: Timing, rng: np.random.Generator) -> Ints:
+    resource, near = instance.runs.resource, _stretch(instance, timing, rng)
+    if not len(resource):
+        return near
+    users = instance.run_activities[_in_use(instance, timing) & (resource == rng.choice(resource))]
+    return near[np.argsort(~np.isin(near, users), kind="stable")]
+
+
+def _in_use(instance: Instance, timing: Timing) -> Bools:
+    """By run, whether its mode is chosen."""
+    chosen = np.zeros(len(instance.modes.duration), np.bool_)
+    chosen[timing.mode] = True
+    return np.repeat(chosen, np.diff(instance.runs.first))
+
+
+def _keep_order(built: ProjectModel, instance: Instance, timing: Timing, kept: Ints) -> None:
+    """The kept activities keep their modes, and the order in which they pass resources on."""
+    if len(kept):
+        built.outside = -math.inf
+    own_mode = timing.mode - instance.activities.first_mode[:-1]
+    built.model.add_bool_and([built.mode_literals[k][own_mode[k]] for k in kept.tolist()])
+    runs, owner = instance.runs, instance.run_activities
+    in_use = np.flatnonzero(np.isin(owner, kept) & _in_use(instance, timing))
+    in_use = in_use[np.argsort(timing.start[owner[in_use]], kind="stable")]
+    peaks: dict[int, dict[int, int]] = defaultdict(dict)
+    for resource, user, amount in np.column_stack([runs.resource, owner, runs.amount])[in_use].tolist():
+        peaks[resource][user] = max(peaks[resource].get(user, 0), amount)
+    start, end = timing.start.tolist(), timing.end.tolist()
+    for before, after in sorted({pair for peak in peaks.values() for pair in _handovers(peak, start, end)}):
+        built.model.add(built.ends[before] <= built.starts[after])
 
 
 def _handovers(amounts: dict[int, int], start: list[int], end: list[int]) -> Iterator[tuple[int, int]]:

@@ -1,0 +1,50 @@
+"""About how many constraints the model of a project has, worked out before any is built."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cpmodels.project.compiled.domains import start_windows
+from cpmodels.project.compiled.instance import Instance, Ints
+from cpmodels.project.cpsat.overload import overload_size
+from cpmodels.project.cpsat.setups import setups_size
+
+_SIZE_OF_A_PAUSE = 10
+_TERMS_PER_CONSTRAINT = 10
+"""This many terms of a row, or gaps in a domain, cost about as much as one constraint."""
+
+
+def model_size(instance: Instance, horizon: int, formulation: str = "interval") -> int:
+    """The size of the model of the schedules that end by `horizon`."""
+    runs, owner, count = instance.runs, instance.run_activities, len(instance.resource_names)
+    users = np.bincount(runs.resource, minlength=count)
+    size = 2.0 * (len(instance.modes.duration) + len(owner)) + len(instance.lags.tail) + setups_size(instance)
+    size += 3 * users[instance.exclusives.resource].sum() + len(instance.rows.lower)
+    size += _SIZE_OF_A_PAUSE * instance.activities.pausable[owner].sum()
+    if (
+        formulation == "interval"
+        and len(instance.capacities.time) == count
+        and not instance.has_soft_constraints
+    ):
+        return int(size)
+    earliest, latest = start_windows(instance, horizon)
+    widths = np.maximum(0, latest - earliest + 1).astype(np.float64)
+    if formulation != "interval":
+        terms = (widths[owner] * runs.length).sum()
+        return int(size + widths[instance.modes.activity].sum() + terms / _TERMS_PER_CONSTRAINT)
+    changes, reach = _changes(instance, horizon), np.minimum(widths + instance.longest, horizon)[owner]
+    size += changes.sum() + (changes[runs.resource] * reach).sum() / max(1, horizon) / _TERMS_PER_CONSTRAINT
+    for resource in np.flatnonzero(instance.capacities.weight).tolist():
+        periods = reach[runs.resource == resource].sum()
+        size += min(overload_size(int(users[resource]), int(periods), int(changes[resource])))
+    return int(size)
+
+
+def _changes(instance: Instance, horizon: int) -> Ints:
+    """By resource, a limit on the steps of its capacity within the horizon."""
+    capacities = instance.capacities
+    owner = np.repeat(np.arange(len(capacities.period)), np.diff(capacities.first))
+    period = capacities.period[owner]
+    repeats = (period > 0) & (capacities.time >= capacities.repeat_from[owner])
+    times = (capacities.time < horizon) * (1 + repeats * (horizon - capacities.time) // np.maximum(1, period))
+    return np.bincount(owner, times, len(capacities.period)).astype(np.int64)

@@ -1,0 +1,73 @@
+"""The MiniZinc Challenge's projects: the RCPSP, and that with weighted earliness and tardiness of starts.
+
+`d` has the durations, `rr` a row of demands for each resource, `rc` the capacities and `suc` the successors.
+Starts lie below `t_max`. A row of `deadline` has the best start, and the cost of each period before it and
+after it. Activities are named by their numbers, from 1.
+"""
+
+from __future__ import annotations
+
+from cpmodels.core.errors import InputError, quote
+from cpmodels.core.values import integer
+from cpmodels.files.document import Node
+from cpmodels.files.dzn import parse
+from cpmodels.files.source import Source
+from cpmodels.project.model.objectives import PiecewiseLinear, StartCost
+from cpmodels.project.model.project import Project
+
+_REQUIRED = ("n_tasks", "n_res", "d", "rr", "rc", "suc")
+_OPTIONAL = ("t_max", "deadline")
+
+
+def read(source: Source) -> Project:
+    """The project of a `.dzn` file."""
+    data = parse(source.text)
+    for name in data:
+        if name not in (*_REQUIRED, *_OPTIONAL):
+            raise InputError(
+                f"{quote(name)} is not of a known model; those have {', '.join(_REQUIRED + _OPTIONAL)}"
+            )
+    for name in _REQUIRED:
+        if name not in data:
+            raise InputError(f"{quote(name)} is missing")
+    tasks, resources = _number(data["n_tasks"]), _number(data["n_res"])
+    project = Project(source.stem)
+    for k, capacity in enumerate(_numbers(data["rc"], resources), 1):
+        project.add_resource(f"R{k}", capacity)
+    demands = [_numbers(row, tasks) for row in _members(data["rr"], resources)]
+    for task, duration in enumerate(_numbers(data["d"], tasks)):
+        with data["d"].located():
+            project.add_activity(
+                str(task + 1),
+                duration,
+                {f"R{k}": row[task] for k, row in enumerate(demands, 1) if row[task]},
+                deadline=_number(data["t_max"]) - 1 + duration if "t_max" in data else None,
+            )
+    for task, successors in enumerate(_members(data["suc"], tasks), 1):
+        for successor in map(_number, successors.items()):
+            with successors.located():
+                project.add_precedence(str(task), str(successor))
+    if "deadline" in data:
+        project.minimize(StartCost())
+        for task, row in enumerate(_members(data["deadline"], tasks), 1):
+            best, early, late = _numbers(row, 3)
+            with row.located():
+                cost = PiecewiseLinear([(best - 1, early), (best, 0), (best + 1, late)])
+                project.update_activity(str(task), start_cost=cost)
+    return project
+
+
+def _number(node: Node) -> int:
+    with node.located():
+        return integer(node.value, "the value", minimum=0)
+
+
+def _members(node: Node, count: int) -> list[Node]:
+    members = node.items()
+    if len(members) != count:
+        raise node.error(f"expected {count} entries, not {len(members)}")
+    return members
+
+
+def _numbers(node: Node, count: int) -> list[int]:
+    return list(map(_number, _members(node, count)))
