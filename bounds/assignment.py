@@ -107,8 +107,8 @@ def bounds_if_taken(instance: Instance, run: Run) -> Floats:
     by_knapsack = relaxed.value + np.maximum(0, best - beside - (prices - instance.cost))
     by_capacity = capacity_prices(instance, run)
     priced = priced_costs(instance, by_capacity.multipliers)
-    raised = np.maximum(by_knapsack, by_capacity.relaxed.value + priced - priced.min(axis=0))
-    size = relaxed.size + by_capacity.relaxed.size + float(priced[instance.allowed].max(initial=0))
+    raised = np.maximum(by_knapsack, by_capacity.best.value + priced - priced.min(axis=0))
+    size = relaxed.size + by_capacity.best.size + float(priced[instance.allowed].max(initial=0))
     return np.asarray(raised - rounding_error(size))
 
 

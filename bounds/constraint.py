@@ -14,24 +14,19 @@ error. If the LP has no solution, the duals of the LP that minimises the hard ro
 from __future__ import annotations
 
 import math
-import threading
-from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.linear_solver.python import model_builder_helper as lp_helper
 
 from bounds.duality import Relaxed, whole_bound
+from bounds.glop import Program
 from cpmodels.constraint.encoding import Encoding, encoding_of, fits
 from cpmodels.constraint.instance import compile_problem
 from cpmodels.constraint.model import ConstraintProblem
 from cpmodels.core.run import Run
-from cpmodels.core.threads import together
 from cpmodels.standard.rows import as_lists, product, selected, transposed
 from cpmodels.standard.scaling import unscaled
-
-_POLL_SECONDS = 0.01
 
 
 def screen(problem: ConstraintProblem, run: Run) -> None:
@@ -82,58 +77,23 @@ def _relax(encoding: Encoding, duals: NDArray[np.float64]) -> Relaxed:
 
 
 def _duals(encoding: Encoding, run: Run) -> NDArray[np.float64] | None:
-    """The duals of the rows; None if GLOP finds no optimum in time."""
-    program, solver, solved = (
-        _linear_program(encoding),
-        lp_helper.ModelSolverHelper("glop"),
-        threading.Event(),
-    )
-    if run.evaluations_left < math.inf:
-        solver.set_solver_specific_parameters(
-            f"max_number_of_iterations: {max(1, int(run.evaluations_left))}"
-        )
+    """The duals of the encoding's rows; None if GLOP finds no optimum in time.
 
-    def solve() -> None:
-        try:
-            solver.solve(program)
-        finally:
-            solved.set()
-
-    def watch() -> None:
-        while not solved.wait(_POLL_SECONDS):
-            if run.done:
-                solver.interrupt_solve()
-
-    together(run, solve, watch)
-    if solver.status() != lp_helper.SolveStatus.OPTIMAL:
-        return None
-    return np.array([solver.dual_value(row) for row in range(len(encoding.weight))], np.float64)
-
-
-def _linear_program(encoding: Encoding) -> lp_helper.ModelBuilderHelper:
-    """The encoding's rows, each soft one with a surplus and a shortfall; then a row for each variable."""
-    program, rows = lp_helper.ModelBuilderHelper(), encoding.rows
-
-    def add_column(cost: int) -> int:
-        column: int = program.add_var()
-        program.set_var_lower_bound(column, 0)
-        program.set_var_upper_bound(column, math.inf)
-        program.set_var_objective_coefficient(column, cost)
-        return column
-
-    def add_row(terms: Iterable[tuple[int, int]], lower: int, upper: int) -> None:
-        row = program.add_linear_constraint()
-        program.set_constraint_lower_bound(row, lower)
-        program.set_constraint_upper_bound(row, upper)
-        for column, factor in terms:
-            program.add_term_to_constraint(row, column, factor)
-
+    Each soft row has a surplus and a shortfall, and a row for each variable makes its choices add to 1.
+    """
+    program, rows = Program(), encoding.rows
     for cost in encoding.cost.tolist():
-        add_column(cost)
+        if run.done:
+            return None
+        program.add_column(cost=cost)
     for row, entries in enumerate(zip(as_lists(rows, rows.column), as_lists(rows, rows.value), strict=True)):
+        if run.done:
+            return None
         weight = int(encoding.weight[row])
-        slacks = [(add_column(weight), sign) for sign in (1, -1) if weight]
-        add_row([*zip(*entries, strict=True), *slacks], int(encoding.lower[row]), int(encoding.upper[row]))
+        slacks = [(program.add_column(cost=weight), sign) for sign in (1, -1) if weight]
+        program.add_row(
+            [*zip(*entries, strict=True), *slacks], int(encoding.lower[row]), int(encoding.upper[row])
+        )
     for first, following in pairwise(encoding.first.tolist()):
-        add_row(((choice, 1) for choice in range(first, following)), 1, 1)
-    return program
+        program.add_row(((choice, 1) for choice in range(first, following)), 1, 1)
+    return program.duals()[: len(encoding.weight)] if program.solve(run, run.evaluations_left) else None

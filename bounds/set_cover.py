@@ -65,6 +65,7 @@ def reduced_costs(instance: Instance, prices: Floats) -> Floats:
 
 def bounds_if_taken(instance: Instance, run: Run) -> Floats:
     """For each set, a bound on the scaled cost of the covers that take it."""
-    prices, relaxed, _ = element_prices(instance, run)
+    ascent = element_prices(instance, run)
+    prices, relaxed = ascent.multipliers, ascent.best
     raised = relaxed.value + np.maximum(0, reduced_costs(instance, prices))
     return raised - rounding_error(relaxed.size + float(instance.cost.max(initial=0)))

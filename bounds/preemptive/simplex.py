@@ -16,8 +16,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from ortools.linear_solver import pywraplp
-
+from bounds.glop import Program
 from bounds.preemptive.elimination import SingularError, solve_equations
 from bounds.preemptive.outcomes import Poll, patient
 from cpmodels.preemptive.rationals import Exact, ratio, scaled
@@ -118,34 +117,22 @@ class _Glop:
     """The program in floating point. Without presolve, each solve starts from the basis of the last."""
 
     def __init__(self, columns: list[Mapping[int, Exact]], rows: int, poll: Poll) -> None:
-        self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        solver.SetSolverSpecificParametersAsString(
-            f"use_preprocessing: false max_number_of_iterations: {_ITERATIONS_A_TURN}"
-        )
-        self._rows = [solver.Constraint(-math.inf, 0) for _ in range(rows)]
-        self._variables = []
+        self._program, self._rows = Program(presolve=False), rows
+        for _ in range(rows):
+            self._program.add_row(upper=0)
         for entries in columns:
             poll()
-            self._variables.append(variable := solver.NumVar(0, math.inf, ""))
-            for row, entry in entries.items():
-                self._rows[row].SetCoefficient(variable, float(entry))
+            self._program.add_column((row, float(entry)) for row, entry in entries.items())
 
     def basis(self, costs: Mapping[int, Exact], sides: list[float], poll: Poll) -> set[int] | None:
         """The basis that GLOP holds to be optimal, or None where it fails."""
-        solver, objective = self._solver, self._solver.Objective()
-        for row, side in zip(self._rows, sides, strict=True):
-            row.SetUb(side)
-        objective.Clear()
-        largest = max(costs.values(), default=0) or 1
-        for column, cost in costs.items():
-            objective.SetCoefficient(self._variables[column], float(cost / largest))
+        program, largest = self._program, max(costs.values(), default=0) or 1
+        program.set_upper_limits(sides)
+        program.set_costs({column: float(cost / largest) for column, cost in costs.items()})
         for _ in range(_MOST_TURNS):
             poll()
-            status = solver.Solve()
-            if status == solver.OPTIMAL or solver.iterations() < _ITERATIONS_A_TURN:
+            if program.solve(iterations=_ITERATIONS_A_TURN):
+                return basis if len(basis := program.basis()) == self._rows else None
+            if program.iterations < _ITERATIONS_A_TURN:
                 break
-        if status != solver.OPTIMAL:
-            return None
-        basis = {k for k, variable in enumerate(self._variables) if variable.basis_status() == solver.BASIC}
-        basis |= {~k for k, row in enumerate(self._rows) if row.basis_status() == solver.BASIC}
-        return basis if len(basis) == len(self._rows) else None
+        return None

@@ -14,8 +14,9 @@ from bounds.project import screen
 from bounds.project.closure import bound as closure
 from bounds.project.closure.problem import TimingBuilder
 from bounds.project.costs import has_start_costs
-from bounds.project.lagrangian import lags_kept
+from bounds.project.lagrangian import all_priced, lags_kept, split, split_priced
 from bounds.project.network import LagNetwork
+from bounds.project.pricing import sums
 from bounds.project.propagation import refutation
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.compiler import compile_project
@@ -66,18 +67,32 @@ class Bounding:
         network = screen.screened(instance, run.part("earliest-start"), fit=True)
         if network is None:
             return
-        is_sum = has_start_costs(instance)
+        is_sum, costs = sums.has_priced_costs(instance), instance.costs
         if is_sum or instance.lags.weight.any():
             yield _Stage("closure", closure.SUPPORT, partial(_bound_by_closure, network))
         refuter = refutation.Refuter(network, run)
-        yield _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=False))
+        propagate = _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=False))
+        if costs.makespan or costs.lateness:
+            yield propagate
         if is_sum:
+            pricing = sums.SumPricing(network, run, refuter.makespan, refuter.lateness)
+            yield _Stage("lagrangian-tree", sums.SUPPORT, pricing.advance)
+        if not (costs.makespan or costs.lateness):
+            yield propagate
+        if has_start_costs(instance):
             price = partial(
                 lags_kept.price_capacities, network, iterations=_ITERATIONS, windows=refuter.windows
             )
             yield _Stage("lagrangian-cut", lags_kept.SUPPORT, price)
-        if not is_sum or instance.costs.makespan or instance.costs.lateness:
-            yield _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=True))
+        yield _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=True))
+        # These seldom add to the bound. They come last, so that given the time no named bound is higher.
+        for name, support, method in (
+            ("lagrangian-cut", lags_kept.SUPPORT, lags_kept.lagrangian_cut),
+            ("split", split.SUPPORT, split.split),
+            ("lagrangian", all_priced.SUPPORT, all_priced.lagrangian),
+            ("split-lagrangian", split_priced.SUPPORT, split_priced.split_lagrangian),
+        ):
+            yield _Stage(name, support, partial(method, self._project))
 
 
 def _bound_by_closure(network: LagNetwork, run: Run) -> None:

@@ -51,19 +51,46 @@ class StartCosts:
         """The time after which no cost falls, or the horizon."""
         return min(int(self._until[self.slope < 0].max(initial=0)), self._instance.horizon)
 
-    def at(self, activity: Ints, start: Ints) -> Ints:
+    def at(self, activity: Ints | int, start: Ints) -> Ints:
         """The costs of these starts."""
-        costs = self._instance.costs
-        end, due = start + self._shortest[activity], costs.due[activity]
-        total: Ints = costs.completion[activity] * end + costs.tardy[activity] * (end > due)
-        total += costs.tardiness[activity] * np.maximum(end - due, 0)
-        total += costs.earliness[activity] * np.maximum(due - start - self._longest[activity], 0)
-        total += costs.overrun[activity] * np.maximum(end - costs.soft_deadline[activity], 0)
-        if len(self._own_keys):
-            piece = self._own_keys.searchsorted(_keys(activity, start), "right") - 1
-            own = costs.piece_cost[piece] + costs.piece_slope[piece] * (start - costs.piece_time[piece])
-            total += np.where(piece >= costs.first_piece[activity], own, 0)
+        ends = start + self._shortest[activity], start + self._longest[activity]
+        return self.of_end(activity, *ends) + self.of_start(activity, start)
+
+    def of_end(self, activity: Ints | int, earliest: Ints, latest: Ints | int) -> Ints:
+        """The costs that rise with the end, at `earliest`, and the earliness at `latest`."""
+        costs, due = self._instance.costs, self._instance.costs.due[activity]
+        total: Ints = costs.completion[activity] * earliest + costs.tardy[activity] * (earliest > due)
+        total += costs.tardiness[activity] * np.maximum(earliest - due, 0)
+        total += costs.earliness[activity] * np.maximum(due - latest, 0)
+        total += costs.overrun[activity] * np.maximum(earliest - costs.soft_deadline[activity], 0)
         return total
+
+    def of_start(self, activity: Ints | int, start: Ints) -> Ints | int:
+        """The start costs that the user stated."""
+        if not len(self._own_keys):
+            return 0
+        costs = self._instance.costs
+        piece = self._own_keys.searchsorted(_keys(activity, start), "right") - 1
+        own = costs.piece_cost[piece] + costs.piece_slope[piece] * (start - costs.piece_time[piece])
+        return np.where(piece >= costs.first_piece[activity], own, 0)
+
+    def is_free(self, activity: int) -> bool:
+        """Whether the objective has no term for the activity."""
+        costs = self._instance.costs
+        weights = (costs.tardiness, costs.earliness, costs.completion, costs.tardy, costs.overrun)
+        has_pieces = costs.first_piece[activity] < costs.first_piece[activity + 1]
+        return not (has_pieces or any(weight[activity] for weight in weights))
+
+    def least_between(self, activity: int, earliest: Ints, latest: Ints) -> Ints:
+        """For disjoint ranges in rising order, the least cost of a start in each: at an end, or at a bend."""
+        least = np.minimum(
+            self.at(activity, earliest), self.at(activity, np.where(latest < NEVER, latest, earliest))
+        )
+        bend = self.time[self.first[activity] : self.first[activity + 1]]
+        owner = latest.searchsorted(bend)
+        is_inside = bend >= np.append(earliest, NEVER)[owner]
+        np.minimum.at(least, owner[is_inside], self.at(activity, bend[is_inside]))
+        return least
 
     def least(self, earliest: Ints, latest: Ints) -> Ints:
         """By activity, the least cost of a start in its window."""
@@ -73,7 +100,7 @@ class StartCosts:
         return np.minimum.reduceat(self.at(owner, best), self.first[:-1])
 
 
-def _keys(activity: Ints, time: Ints) -> Ints:
+def _keys(activity: Ints | int, time: Ints) -> Ints:
     return activity * (_LAST_BEND + 1) + np.clip(time, 0, _LAST_BEND)
 
 

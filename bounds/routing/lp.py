@@ -19,14 +19,14 @@ under capacity and distance restrictions".
 from __future__ import annotations
 
 import math
-import threading
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.linear_solver import pywraplp
 
+from bounds.glop import Program
 from bounds.routing.cheapest_arcs import arc_costs, cheapest_arcs, fewest_routes
 from cpmodels.core.run import Run
 from cpmodels.routing.instance import NEVER, Instance, compile_problem
@@ -41,7 +41,6 @@ _MOST_SEEDS = 120
 _TOLERANCE = 1e-6
 _LEAST_BREACH = 0.02
 _CUTS_A_STOP = 3
-_POLL_SECONDS = 0.02
 _MOST_CUSTOMERS = 2000
 
 
@@ -66,7 +65,7 @@ def lp(routing: Routing, run: Run) -> None:
         seeds = 1 + rng.permutation(instance.size - 1)[:_MOST_SEEDS]
         cuts = _broken_cuts(instance, relaxation.flow(), seeds, run)
         if rose and len(relaxation.cuts) > _CUTS_A_STOP * instance.size:
-            relaxation.restate(cut for cut in relaxation.cuts.values() if cut.row.dual_value() < 0)
+            relaxation.restate(cut for cut in relaxation.cuts.values() if relaxation.duals[cut.row] < 0)
         if relaxation.add_arcs(reduced < -_TOLERANCE, reduced, 2) + relaxation.add_cuts(cuts) == 0:
             return
 
@@ -74,7 +73,7 @@ def lp(routing: Routing, run: Run) -> None:
 class _Cut(NamedTuple):
     members: Members
     most: int
-    row: Any
+    row: int
 
 
 class _Relaxation:
@@ -101,15 +100,16 @@ class _Relaxation:
     def restate(self, cuts: Iterable[_Cut]) -> None:
         """State the LP afresh, with its present arcs and only these cuts."""
         kept, stops = [(cut.members, cut.most) for cut in cuts], range(self.instance.size)
-        self.solver = pywraplp.Solver.CreateSolver("GLOP")
-        self.solver.SetSolverSpecificParametersAsString("use_dual_simplex: true use_preprocessing: false")
+        self.program = Program(presolve=False, dual=True)
         limits = [
             [(1 + self.symmetric) * count for count in ((1, 1) if stop else self.routes)] for stop in stops
         ]
-        self.leaving = [self.solver.Constraint(*pair) for pair in limits]
-        self.entering = self.leaving if self.symmetric else [self.solver.Constraint(*pair) for pair in limits]
+        self.leaving = [self.program.add_row((), *pair) for pair in limits]
+        self.entering = (
+            self.leaving if self.symmetric else [self.program.add_row((), *pair) for pair in limits]
+        )
         self.cuts: dict[bytes, _Cut] = {}
-        self.arcs: dict[tuple[int, int], Any] = {}
+        self.arcs: dict[tuple[int, int], int] = {}
         for tail, head in np.argwhere(self.present).tolist():
             self._add_arc(tail, head)
         self.add_cuts(kept)
@@ -121,15 +121,14 @@ class _Relaxation:
         self.present[tail, head] = True
         if (tail, head) in self.arcs:
             return
-        self.arcs[tail, head] = arc = self.solver.NumVar(0, 2 if self.symmetric and not tail else 1, "")
-        self.solver.Objective().SetCoefficient(
-            arc, min(float(self.costs[tail, head]), 2.0 * self.instance.size)
+        entries = Counter([self.leaving[tail], self.entering[head]])
+        entries.update(
+            row for members, _, row in self.cuts.values() if members[tail] and members[head] and tail != head
         )
-        self.leaving[tail].SetCoefficient(arc, 1)
-        self.entering[head].SetCoefficient(arc, 2 if self.symmetric and tail == head else 1)
-        for members, _, row in self.cuts.values():
-            if members[tail] and members[head] and tail != head:
-                row.SetCoefficient(arc, 1)
+        cost = min(float(self.costs[tail, head]), 2.0 * self.instance.size)
+        self.arcs[tail, head] = self.program.add_column(
+            entries.items(), cost, upper=2 if self.symmetric and not tail else 1
+        )
 
     def add_arcs(self, wanted: Members, costs: Floats, each: int) -> int:
         """Add the `each` cheapest of the wanted arcs out of every stop, and count them."""
@@ -145,42 +144,34 @@ class _Relaxation:
         before = len(self.cuts)
         for members, most in cuts:
             if members.tobytes() not in self.cuts:
-                row, inside = self.solver.Constraint(-self.solver.infinity(), most), np.flatnonzero(members)
-                for tail, head in inside[np.argwhere(self.present[np.ix_(inside, inside)])].tolist():
-                    if tail != head and (tail, head) in self.arcs:
-                        row.SetCoefficient(self.arcs[tail, head], 1)
+                inside = np.flatnonzero(members)
+                pairs = inside[np.argwhere(self.present[np.ix_(inside, inside)])].tolist()
+                arcs = [
+                    self.arcs[tail, head]
+                    for tail, head in pairs
+                    if tail != head and (tail, head) in self.arcs
+                ]
+                row = self.program.add_row(((arc, 1) for arc in arcs), upper=most)
                 self.cuts[members.tobytes()] = _Cut(members, most, row)
         return len(self.cuts) - before
 
     def solve(self, run: Run) -> bool:
         """Solve the LP, unless the run ends first."""
-        finished = threading.Event()
-
-        def watch() -> None:
-            while not finished.wait(_POLL_SECONDS):
-                if run.done:
-                    self.solver.InterruptSolve()
-
-        watcher = threading.Thread(target=watch, name="cpmodels-lp-watch")
-        watcher.start()
-        try:
-            if run.time_left < math.inf:
-                self.solver.SetTimeLimit(max(1, int(1000 * run.time_left)))
-            return bool(self.solver.Solve() == self.solver.OPTIMAL)
-        finally:
-            finished.set()
-            watcher.join()
+        is_solved = self.program.solve(run)
+        if is_solved:
+            self.values, self.duals = self.program.values(), self.program.duals()
+        return is_solved
 
     def flow(self) -> Floats:
         """The LP's value on each pair of distinct stops, in both directions together."""
         flow = np.zeros(self.costs.shape)
         for (tail, head), arc in self.arcs.items():
-            flow[tail, head] = arc.solution_value() if tail != head else 0
+            flow[tail, head] = self.values[arc] if tail != head else 0
         return flow + flow.T
 
     def price(self) -> tuple[int, Floats]:
         """The Lagrangian bound of the duals, rounded safely, and the reduced costs of all arcs."""
-        out, into = (np.array([row.dual_value() for row in rows]) for rows in (self.leaving, self.entering))
+        out, into = self.duals[self.leaving], self.duals[self.entering]
         reduced = self.costs - out[:, None] - into
         loops = reduced.diagonal().copy()
         terms = [
@@ -189,7 +180,7 @@ class _Relaxation:
             *(min(dual[0] * count for count in self.routes) for dual in (out, into)),
         ]
         for members, most, row in self.cuts.values():
-            if (dual := row.dual_value()) < 0:
+            if (dual := self.duals[row]) < 0:
                 reduced[np.ix_(members, members)] -= dual
                 terms.append(dual * most)
         np.fill_diagonal(reduced, loops)

@@ -39,6 +39,7 @@ FAMILY = Family(
         "earliest-start": Lazy("bounds.project.earliest_start:earliest_start"),
         "lagrangian": Lazy("bounds.project.lagrangian.all_priced:lagrangian"),
         "lagrangian-cut": Lazy("bounds.project.lagrangian.lags_kept:lagrangian_cut"),
+        "lagrangian-tree": Lazy("bounds.project.pricing.sums:lagrangian_tree"),
         "split": Lazy("bounds.project.lagrangian.split:split"),
         "split-lagrangian": Lazy("bounds.project.lagrangian.split_priced:split_lagrangian"),
         "propagation": Lazy("bounds.project.propagation.refutation:propagation"),

@@ -9,6 +9,7 @@ METHODS = (
     "earliest-start",
     "lagrangian",
     "lagrangian-cut",
+    "lagrangian-tree",
     "split",
     "split-lagrangian",
     "propagation",

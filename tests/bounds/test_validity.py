@@ -9,6 +9,7 @@ import pytest
 import cpmodels as cm
 from benchmarks.common import known, spread
 from bounds.project.lagrangian import slots
+from bounds.project.pricing import options, sums
 from bounds.project.propagation import refutation as propagation
 from bounds.project.screen import screen
 from cpmodels.project import features
@@ -61,6 +62,8 @@ def test_no_bound_exceeds_a_schedule_without_a_horizon():
 def test_coarse_grids_and_open_slots_are_relaxations(monkeypatch):
     for seed in seeds(60, 800):
         monkeypatch.setattr(propagation, "_MOST_PERIODS", 3 + seed % 5)
+        monkeypatch.setattr(options, "_MOST_OPTIONS", (8, 15, 1000)[seed % 3])
+        monkeypatch.setattr(sums, "_first_reach", lambda *_, seed=seed: 1 + seed % 7)
         monkeypatch.setattr(slots, "_MOST_SLOTS", (6, 12, 1000)[seed % 3])
         monkeypatch.setattr(slots, "_first_reach", lambda _, seed=seed: 1 + seed % 7)
         project = _project(40_000 + seed)

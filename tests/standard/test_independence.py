@@ -9,7 +9,7 @@ import cpmodels
 from cpmodels.core import registry
 
 PACKAGES = ("cpmodels", "bounds", "heuristics", "models_catalog")
-SHARED = ("standard", "search", "duality")
+SHARED = ("standard", "search", "duality", "glop")
 
 
 @pytest.mark.parametrize("part", [*registry.family_names(), *SHARED])

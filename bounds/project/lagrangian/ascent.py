@@ -1,14 +1,17 @@
-"""Subgradient ascent on the multipliers of relaxed constraints, for any way to choose the cheapest slots."""
+"""The dual function of relaxed constraints and its ascent, for any way to choose the cheapest slots."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from bounds.duality import Ascent, Pace, Relaxed
 from bounds.project.costs import scaled_upper_bound
+from bounds.project.guidance import leave_guidance
 from bounds.project.lagrangian.slots import Slots, spread
 from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
@@ -16,13 +19,9 @@ from cpmodels.core.run import Run
 Chooser: TypeAlias = Callable[[Floats], tuple[float, Ints]]
 """From the cost of each slot, a lower bound on the least total, and the slot of each node."""
 
-_PATIENCE = 7
-_DAMPING = 0.5
-_GROWTH = 1.1
-_MEMORY = 0.85
+_PACE = Pace(memory=0.85, patience=5)
 _SMALLEST_AIM = 1e-3
 _ROUNDING_ERROR = 1e-14
-_MOST_PRIORITIES = 16
 
 
 class Rows(NamedTuple):
@@ -33,12 +32,6 @@ class Rows(NamedTuple):
     end: Ints
     amount: Floats
     limit: Floats
-
-
-class Iterate(NamedTuple):
-    value: float
-    slot: Ints
-    multipliers: Floats
 
 
 def capacity_rows(slots: Slots) -> Rows:
@@ -54,6 +47,8 @@ class Lagrangian:
 
     def __init__(self, slots: Slots, rows: Rows) -> None:
         self.slots, self.rows = slots, rows
+        self.chosen_modes = np.empty(0, np.int64)
+        """By activity, its mode at the latest evaluation."""
         self._first_term = np.sort(rows.option).searchsorted(np.arange(len(slots.option_slot) + 1))
         self._by_option = np.argsort(rows.option, kind="stable")
         self._first_option = slots.option_slot.searchsorted(np.arange(len(slots.cost) + 1))
@@ -70,7 +65,7 @@ class Lagrangian:
         cheapest = np.minimum.reduceat(np.append(price, np.inf), self._first_option[:-1])
         return np.asarray(price, float), slots.cost + cheapest
 
-    def evaluate(self, multipliers: Floats, choose: Chooser) -> tuple[Iterate, Floats]:
+    def evaluate(self, choose: Chooser, multipliers: Floats) -> Relaxed:
         """The value at these multipliers, rounded down, and a subgradient."""
         rows = self.rows
         price, cost = self.prices(multipliers)
@@ -79,11 +74,12 @@ class Lagrangian:
         node, position = spread(np.diff(self._first_option)[slot])
         options = self._first_option[slot[node]] + position
         options = options[np.lexsort((price[options], node))][position == 0]
+        self.chosen_modes = self.slots.option_mode[options[: self.slots.size]]
         owner, position = spread(np.diff(self._first_term)[options])
         terms = self._by_option[self._first_term[options[owner]] + position]
         change = np.bincount(rows.begin[terms], rows.amount[terms], len(rows.limit) + 1)
         change -= np.bincount(rows.end[terms], rows.amount[terms], len(rows.limit) + 1)
-        return Iterate(value, slot, multipliers), np.cumsum(change[:-1]) - rows.limit
+        return Relaxed(value, 0.0, np.cumsum(change[:-1]) - rows.limit, slot)
 
 
 def ascend(
@@ -93,47 +89,27 @@ def ascend(
     iterations: int,
     on_rise: Callable[[float], None],
     start: Floats | None = None,
-) -> Iterate | None:
-    """The best of at most `iterations` iterates, or None if the run is done.
-
-    A step aims at a value above the best so far. That margin grows with each rise, and halves after some
-    iterations without one. The direction remembers earlier subgradients, which damps zigzags.
-    """
-    slots, best, idle, aim = dual.slots, None, 0, 0.0
-    multipliers = np.zeros_like(dual.rows.limit) if start is None else start
-    direction = np.zeros_like(multipliers)
-    for _ in range(iterations):
-        if run.done:
-            break
-        iterate, subgradient = dual.evaluate(multipliers, choose)
+) -> Ascent | None:
+    """An ascent of at most `iterations` iterates, or None if the run is done."""
+    if run.done:
+        return None
+    slots, start = dual.slots, np.zeros_like(dual.rows.limit) if start is None else start
+    ascent = Ascent(partial(dual.evaluate, choose), start, (0.0, math.inf), _PACE)
+    ascent.aim = _first_aim(slots, ascent.best, run)
+    for iteration in range(iterations):
+        if not iteration or ascent.step():
+            on_rise(ascent.best.value)
+            leave_guidance(run, slots.time[ascent.best.choice][: slots.size] * slots.unit, dual.chosen_modes)
         run.spend(1)
-        run.iterates.append(min(iterate.value, slots.ceiling) / slots.network.instance.scale)
-        if best is None or iterate.value > best.value:
-            aim = _first_aim(slots, iterate, run) if best is None else aim * _GROWTH
-            best, idle = iterate, 0
-            on_rise(best.value)
-            _note_priorities(slots, best, run)
-        elif (idle := idle + 1) == _PATIENCE:
-            aim, idle = aim * _DAMPING, 0
-        direction = subgradient + _MEMORY * direction
-        direction[(multipliers == 0) & (direction < 0)] = 0
-        length = float(np.square(direction).sum())
-        if best.value >= slots.ceiling or length < _SMALLEST_AIM**4 or aim < _SMALLEST_AIM:
+        run.iterates.append(min(ascent.latest.value, slots.ceiling) / slots.network.instance.scale)
+        if ascent.best.value >= slots.ceiling or ascent.aim < _SMALLEST_AIM or run.done:
             break
-        multipliers = np.maximum(multipliers + (best.value + aim - iterate.value) / length * direction, 0)
-    return best
+    return ascent
 
 
-def _first_aim(slots: Slots, iterate: Iterate, run: Run) -> float:
+def _first_aim(slots: Slots, relaxed: Relaxed, run: Run) -> float:
     """A guess at the duality gap: a share of what it would cost to move each node to its dearest slot."""
     cost = np.where(slots.cost < math.inf, slots.cost, -math.inf)
-    aim = 0.1 * float((np.maximum.reduceat(cost, slots.first[:-1]) - cost[iterate.slot]).sum())
+    aim = 0.1 * float((np.maximum.reduceat(cost, slots.first[:-1]) - cost[relaxed.choice]).sum())
     upper = scaled_upper_bound(slots.network.instance, run)
-    return max(1.0, aim if upper is None else min(aim, upper - iterate.value))
-
-
-def _note_priorities(slots: Slots, iterate: Iterate, run: Run) -> None:
-    """Leave the starts of the best iterates for the heuristics, the latest first."""
-    starts = slots.time[iterate.slot[: slots.size]].astype(float)
-    earlier = [keys for keys in run.notes.get("priorities", []) if not np.array_equal(keys, starts)]
-    run.notes["priorities"] = [starts, *earlier[: _MOST_PRIORITIES - 1]]
+    return max(1.0, aim if upper is None else min(aim, upper - relaxed.value))

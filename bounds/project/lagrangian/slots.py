@@ -138,6 +138,7 @@ class Slots:
         terms = Terms(option, begin, begin + grid.length[run], grid.amount[run])
         terms = self._fix_variables(terms, run, self.node[slot], fits)
         self.option_slot: Ints = slot[fits]
+        self.option_mode: Ints = mode[fits]
         self.terms = terms._replace(option=(np.cumsum(fits) - 1)[terms.option])
         self.cost[np.bincount(self.option_slot, minlength=len(self.cost)) == 0] = np.inf
 

@@ -19,7 +19,8 @@ import math
 from dataclasses import dataclass, field
 from functools import partial
 
-from bounds.project.lagrangian.ascent import Iterate, Lagrangian, ascend, capacity_rows
+from bounds.duality import Ascent
+from bounds.project.lagrangian.ascent import Lagrangian, ascend, capacity_rows
 from bounds.project.lagrangian.cut import Cut
 from bounds.project.lagrangian.slots import Slots, relaxations
 from bounds.project.lagrangian.split import split
@@ -40,8 +41,8 @@ class _Leaf:
     value: float
     branch: Branch = field(compare=False)
     depth: int = field(compare=False, default=0)
-    iterate: Iterate | None = field(compare=False, default=None)
-    """Its own best iterate once it `is_priced`, and until then that of its parent."""
+    ascent: Ascent | None = field(compare=False, default=None)
+    """Its own ascent once it `is_priced`, and until then that of its parent."""
     is_priced: bool = field(compare=False, default=False)
 
 
@@ -65,23 +66,23 @@ def _search(slots: Slots, run: Run, iterations: int, depth: int) -> None:
         slots.report(leaf.value, run)
         if leaf.value >= slots.ceiling or run.done:
             return
-        branch, iterate = leaf.branch, leaf.iterate
+        branch, ascent = leaf.branch, leaf.ascent
         if not leaf.is_priced:
             cut = Cut(slots, branch.arcs, branch.allowed & (slots.time >= branch.time[slots.node]))
             on_rise = partial(_report, slots, run, leaves[0].value if leaves else math.inf)
-            best = ascend(dual, cut.solve, run, iterations, on_rise, iterate.multipliers if iterate else None)
-            value = max(leaf.value, best.value) if best else leaf.value
-            heapq.heappush(leaves, _Leaf(value, branch, leaf.depth, best, is_priced=True))
+            own = ascend(dual, cut.solve, run, iterations, on_rise, ascent.multipliers if ascent else None)
+            value = max(leaf.value, own.best.value) if own else leaf.value
+            heapq.heappush(leaves, _Leaf(value, branch, leaf.depth, own, is_priced=True))
             continue
-        if leaf.depth == depth or iterate is None or len(leaves) >= splitter.most_leaves:
+        if leaf.depth == depth or ascent is None or len(leaves) >= splitter.most_leaves:
             return
         children = splitter.best_split(branch, branch.time) or splitter.best_split(
-            branch, slots.time[iterate.slot]
+            branch, slots.time[ascent.best.choice]
         )
         if not children:
             return
         for child in children:
-            heapq.heappush(leaves, _Leaf(max(leaf.value, child.value), child, leaf.depth + 1, iterate))
+            heapq.heappush(leaves, _Leaf(max(leaf.value, child.value), child, leaf.depth + 1, ascent))
 
 
 def _report(slots: Slots, run: Run, others: float, value: float) -> None:

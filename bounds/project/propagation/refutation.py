@@ -35,6 +35,7 @@ from bounds.project.grid import choose_unit
 from bounds.project.network import LagNetwork, Windows
 from bounds.project.propagation.propagator import Propagator
 from bounds.project.screen import NO_SCHEDULE, screened
+from bounds.project.setups import changeovers
 from bounds.project.support import TIMES, relaxation
 from bounds.project.workload.energy import energy_bound
 from bounds.project.workload.loads import (
@@ -47,6 +48,7 @@ from bounds.project.workload.loads import (
 )
 from bounds.project.workload.mode_mix import mode_mix_bound
 from bounds.project.workload.queueing import queueing_bound
+from bounds.project.workload.sequence import bound_tour, setup_bound, tours
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features
@@ -187,6 +189,8 @@ class Refuter(Reducer):
         self.windows = network.windows() or Windows(starts, ends, network.deadline, network.deadline)
         self.makespan, self.lateness = int(ends.max()), least_lateness(instance, ends)
         self._sums: float = -math.inf
+        self._machines, self._tours = changeovers(network), tours(network)
+        self._tour: Ints | None = None
         self._counted, self._has_counted = 0, False
 
     def advance(self, run: Run, *, shave: bool) -> None:
@@ -202,19 +206,31 @@ class Refuter(Reducer):
         while self._counted < len(self.real) and not self.run.done:
             self._count_work(self.real[self._counted])
             self._counted += 1
+        if self._instance.costs.makespan:
+            self._count_sequences()
         for load in self.redundant:
             if not self.run.done:
                 self._count_work(load)
         if not self.run.done and len(self.network.usable) > self.network.size:
-            self._report(makespan=mode_mix_bound(self.network, [*self.real, *self.redundant], self.run))
+            self.report(makespan=mode_mix_bound(self.network, [*self.real, *self.redundant], self.run))
+
+    def _count_sequences(self) -> None:
+        while not self.run.done and (machine := next(self._machines, None)):
+            self.report(setup_bound(self.network, machine))
+        while not self.run.done:
+            self._tour = next(self._tours, None) if self._tour is None else self._tour
+            if self._tour is None:
+                break
+            bound_tour(self._tour, self.run, self.report)
+            self._tour = self._tour if self.run.done else None
 
     def _count_work(self, load: Load) -> None:
         network = self.network
         if self._instance.costs.lateness:
-            self._report(lateness=energy_bound(network, load, self._lateness_tails))
+            self.report(lateness=energy_bound(network, load, self._lateness_tails))
         if has_start_costs(self._instance) and not len(self._instance.costs.piece_time):
             self._sums = max(self._sums, queueing_bound(network, load))
-        self._report(makespan=energy_bound(network, load, network.tails[network.size :]))
+        self.report(makespan=energy_bound(network, load, network.tails[network.size :]))
 
     @cached_property
     def _lateness_tails(self) -> Ints:
@@ -229,14 +245,14 @@ class Refuter(Reducer):
                 self.makespan,
                 min(instance.horizon, makespan_to_beat(instance, self.run)),
                 lambda trial: self._refutes(np.minimum(deadline, trial), shave),
-                lambda value: self._report(makespan=value),
+                lambda value: self.report(makespan=value),
             )
         if instance.costs.lateness:
             self._gallop(
                 self.lateness,
                 instance.horizon - int(due.min()),
                 lambda trial: self._refutes(np.minimum(deadline, due + trial), shave),
-                lambda value: self._report(lateness=value),
+                lambda value: self.report(lateness=value),
             )
         if not self.run.done and (has_start_costs(instance) or not instance.costs.makespan):
             windows = self.narrow(self.windows, shave=shave)
@@ -244,7 +260,7 @@ class Refuter(Reducer):
                 self.run.raise_bound(math.inf, NO_SCHEDULE)
             else:
                 self.windows = windows
-                self._report()
+                self.report()
 
     def _refutes(self, deadline: Ints, shave: bool) -> bool:
         self.run.spend(1)
@@ -268,7 +284,8 @@ class Refuter(Reducer):
                 most, growing = trial - 1, False
             step = 2 * step if growing else (most - least + 2) // 2
 
-    def _report(self, makespan: int = 0, lateness: int = -NEVER) -> None:
+    def report(self, makespan: int = 0, lateness: int = -NEVER) -> None:
+        """Take in proven bounds on the makespan and the lateness."""
         self.makespan, self.lateness = max(self.makespan, makespan), max(self.lateness, lateness)
         instance, last = self._instance, int(self.network.deadline.max())
         if self.makespan > last or (

@@ -11,8 +11,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from ortools.linear_solver.python import model_builder_helper as lp
 
+from bounds.glop import Program
 from bounds.project.network import LagNetwork
 from bounds.project.workload.loads import Load
 from cpmodels.core.jit import Floats, Ints
@@ -20,7 +20,6 @@ from cpmodels.core.run import Run
 
 _MOST_TERMS = 40_000
 _MOST_ITERATIONS = 20_000
-_ROUNDING_ERROR = 1e-10
 
 _Row = tuple[Ints, Floats, float]
 """The variables, the coefficients and the lower limit of a constraint."""
@@ -37,12 +36,17 @@ def mode_mix_bound(network: LagNetwork, loads: Sequence[Load], run: Run) -> int:
     rows = _time_rows(network, makespan) + _amount_rows(network, loads, makespan)
     lower = np.concatenate([np.zeros(modes), network.earliest.time, [0]])
     upper = np.append(network.usable, np.full(2 * network.size + 1, np.inf))
-    solved = _solve(rows, lower, upper, run)
-    if solved is None:
+    program = Program()
+    for column, limits in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+        program.add_column((), int(column == makespan), *limits)
+    for variables, coefficients, limit in rows:
+        program.add_row(zip(variables.tolist(), coefficients.tolist(), strict=True), lower=limit)
+    is_solved = program.solve(run, _MOST_ITERATIONS)
+    run.spend(1)
+    if not is_solved:
         return 0
-    value, multipliers = solved
-    beyond = math.ceil(value) + 1
-    return min(beyond, _dual_bound(rows, multipliers, lower, np.minimum(upper, beyond)))
+    beyond = math.ceil(program.objective) + 1
+    return min(beyond, program.safe_bound(box=beyond))
 
 
 def _time_rows(network: LagNetwork, makespan: int) -> list[_Row]:
@@ -56,7 +60,8 @@ def _time_rows(network: LagNetwork, makespan: int) -> list[_Row]:
         rows.append((np.append([end, start], own), np.append(difference, -instance.modes.duration[own]), 0))
         rows.append((np.array([makespan, end]), difference, 0))
     for tail, head, value in zip(*(column[size:].tolist() for column in network.arcs), strict=True):
-        rows.append((np.array([modes + head, modes + tail]), difference, value))
+        if tail != head:
+            rows.append((np.array([modes + head, modes + tail]), difference, value))
     return rows
 
 
@@ -74,39 +79,3 @@ def _amount_rows(network: LagNetwork, loads: Sequence[Load], makespan: int) -> l
             idle = network.earliest.time[users].min() + network.tails[network.size + users].min()
             rows.append((np.append(used, makespan), np.append(-work[used] / peak, 1.0), float(idle)))
     return rows
-
-
-def _solve(rows: Sequence[_Row], lower: Floats, upper: Floats, run: Run) -> tuple[float, Floats] | None:
-    model = lp.ModelBuilderHelper()
-    for least, most in zip(lower.tolist(), upper.tolist(), strict=True):
-        variable = model.add_var()
-        model.set_var_lower_bound(variable, least)
-        model.set_var_upper_bound(variable, most)
-    model.set_var_objective_coefficient(len(lower) - 1, 1.0)
-    for variables, coefficients, limit in rows:
-        row = model.add_linear_constraint()
-        model.set_constraint_lower_bound(row, limit)
-        model.set_constraint_upper_bound(row, math.inf)
-        for variable, coefficient in zip(variables.tolist(), coefficients.tolist(), strict=True):
-            model.add_term_to_constraint(row, variable, coefficient)
-    solver = lp.ModelSolverHelper("glop")
-    solver.set_solver_specific_parameters(f"max_number_of_iterations: {_MOST_ITERATIONS}")
-    if run.time_left < math.inf:
-        solver.set_time_limit_in_seconds(max(run.time_left, 1e-3))
-    solver.solve(model)
-    run.spend(1)
-    if solver.status() != lp.SolveStatus.OPTIMAL:
-        return None
-    return solver.objective_value(), np.maximum(solver.dual_values(), 0.0)
-
-
-def _dual_bound(rows: Sequence[_Row], multipliers: Floats, lower: Floats, upper: Floats) -> int:
-    """The least value of the Lagrangian over the box, rounded on the safe side."""
-    variables = np.concatenate([row[0] for row in rows])
-    terms = np.concatenate([row[1] * multiplier for row, multiplier in zip(rows, multipliers, strict=True)])
-    reduced = -np.bincount(variables, terms, len(lower))
-    reduced[-1] += 1
-    limits = multipliers * np.array([row[2] for row in rows])
-    magnitude = np.abs(limits).sum() + np.abs(terms) @ upper[variables] + upper[-1]
-    value = limits.sum() + np.minimum(reduced * lower, reduced * upper).sum()
-    return math.ceil(float(value - _ROUNDING_ERROR * magnitude))

@@ -1,0 +1,1 @@
+"""Prices on the capacity of each period, with the cheapest starts found by dynamic programming."""

@@ -1,0 +1,190 @@
+"""A makespan bound from the order on one machine, where what follows what matters: setups, and no waiting.
+
+Each two activities have a least delay between their starts if one directly follows the other. It counts the
+setup, and the collisions on other machines of the activities that lags tie rigidly to them. The makespan is
+then at least the shortest path through all, from a head to a tail. In a no-wait flow shop it is just that.
+A linear program with cuts against subtours bounds the path (Dantzig, Fulkerson and Johnson).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.glop import Program
+from bounds.project.network import LagNetwork, peak_capacities, run_modes
+from bounds.project.paths import longest_paths, strong_components
+from bounds.project.setups import Changeovers, changeovers
+from cpmodels.core.jit import Bools, Floats, Ints
+from cpmodels.core.run import Run
+from cpmodels.project.compiled.instance import NEVER, Arcs
+
+_MOST_STOPS = 200
+_MOST_TIED_MACHINES = 2
+_MOST_MACHINES = 8
+_MOST_ROUNDS = 30
+_SHARES = (1e-6, 0.26, 0.51)
+_LEAST_BREACH = 0.01
+
+
+def setup_bound(network: LagNetwork, machine: Changeovers) -> int:
+    """The machine's work and least setups between a head and a tail, in time linear in its runs.
+
+    Each class is entered once from another class. Its other runs follow whatever is quickest.
+    """
+    run, kind, activity = _sure_runs(network, machine)
+    if not len(run):
+        return 0
+    from_others = np.where(np.eye(len(machine.first), dtype=np.bool_), NEVER, machine.time).min(axis=0)
+    from_any, entering = machine.time.min(axis=0), np.where(from_others < NEVER, from_others, 0)
+    count = np.bincount(kind, minlength=len(entering))
+    setups = (
+        sum((entering * (count > 0)).tolist())
+        + sum(from_any[kind].tolist())
+        - sum(from_any[count > 0].tolist())
+    )
+    # The run that opens the sequence saves the setup of its class.
+    opening = _heads(network, machine, kind, activity) - entering[kind]
+    work = sum(network.instance.runs.length[run].tolist())
+    return int(opening.min()) + work + int(setups) + int(network.tails[network.size + activity].min())
+
+
+def _sure_runs(network: LagNetwork, machine: Changeovers) -> tuple[Ints, Ints, Ints]:
+    """Of the runs whose activity has no other usable mode, their numbers, classes and activities."""
+    owner = network.instance.modes.activity
+    activity = owner[run_modes(network.instance)[machine.run]]
+    is_sure = np.bincount(owner, network.usable)[activity] == 1
+    return machine.run[is_sure], machine.kind[is_sure], activity[is_sure]
+
+
+def _heads(network: LagNetwork, machine: Changeovers, kind: Ints, activity: Ints) -> Ints:
+    """The earliest start of each sure run if it is the first of them."""
+    head = network.earliest.time[activity]
+    return np.maximum(head, machine.first[kind]) if len(kind) == len(machine.run) else head
+
+
+class _Ties(NamedTuple):
+    """By activity, the group that lags tie rigidly, and its start less that of the group."""
+
+    group: Ints
+    offset: Ints
+
+
+def tours(network: LagNetwork) -> Iterator[Ints]:
+    """For the busiest machines on which the order matters, the delays between stops; 0 is the depot."""
+    instance, runs = network.instance, network.instance.runs
+    if not instance.setups.kinds.any() and (instance.arcs.value > 0).all():
+        return
+    mode = run_modes(instance)
+    owner = instance.modes.activity[mode]
+    is_sure = network.usable[mode] & (np.bincount(instance.modes.activity, network.usable)[owner] == 1)
+    is_sure &= (peak_capacities(instance)[runs.resource] == 1) & (
+        runs.length == instance.modes.duration[mode]
+    )
+    ties, with_setups = _rigid_ties(network), {machine.resource: machine for machine in changeovers(network)}
+    is_tied = (
+        is_sure
+        & (np.bincount(ties.group)[ties.group[owner]] > 1)
+        & (network.shortest == network.longest)[owner]
+    )
+    load = np.bincount(runs.resource, runs.length * is_sure, len(instance.resource_names))
+    count = np.bincount(runs.resource[is_sure], minlength=len(load))
+    matters = np.bincount(runs.resource[is_tied], minlength=len(load)) > 1
+    matters[list(with_setups)] = True
+    suited = np.flatnonzero(matters & (count > 1) & (count <= _MOST_STOPS))
+    for resource in suited[np.argsort(-load[suited], kind="stable")][
+        : _MOST_MACHINES if with_setups else _MOST_TIED_MACHINES
+    ]:
+        run = np.flatnonzero(is_sure & (runs.resource == resource))
+        activity = owner[run]
+        delay, head = np.repeat(runs.length[run, None], len(run), axis=1), network.earliest.time[activity]
+        if machine := with_setups.get(resource):
+            kind = _sure_runs(network, machine)[1]
+            delay, head = (
+                delay + _setups_between(network, machine, kind),
+                _heads(network, machine, kind, activity),
+            )
+        _avoid_collisions(network, ties, activity, np.flatnonzero(is_tied), delay)
+        yield np.block([[np.zeros((1, 1), np.int64), head], [network.tails[activity, None], delay]])
+
+
+def _setups_between(network: LagNetwork, machine: Changeovers, kind: Ints) -> Ints:
+    """For the busiest machines where the order matters, the delays between stops; 0 is the depot."""
+    direct = machine.time[np.ix_(kind, kind)]
+    if len(kind) == len(machine.run):
+        return np.where(direct < NEVER, direct, 0)
+    shortest = network.instance.runs.length[machine.run].min()
+    return np.minimum(
+        direct, machine.time.min(axis=1)[kind, None] + shortest + machine.time.min(axis=0)[kind]
+    )
+
+
+def _rigid_ties(network: LagNetwork) -> _Ties:
+    """Arcs on a cycle that has no slack at the earliest times have none at any times."""
+    tail, head, value = network.instance.arcs
+    time = longest_paths(Arcs(tail, head, value), np.zeros(network.size, np.int64)).time
+    is_tight = time[head] - time[tail] == value
+    return _Ties(strong_components(network.size, tail[is_tight], head[is_tight]), time)
+
+
+def _avoid_collisions(network: LagNetwork, ties: _Ties, activity: Ints, tied_runs: Ints, delay: Ints) -> None:
+    """Raise each delay until the two groups meet on no machine. Of each group, one run a machine counts."""
+    runs, group = network.instance.runs, ties.group[activity]
+    owner = network.instance.modes.activity[run_modes(network.instance)[tied_runs]]
+    is_apart, spans = group[:, None] != group, []
+    for resource in np.unique(runs.resource[tied_runs]).tolist():
+        here = runs.resource[tied_runs] == resource
+        member = np.full(network.size, -1)
+        member[ties.group[owner[here]]] = owner[here]
+        own = member[group]
+        begin = ties.offset[own] - ties.offset[activity]
+        spans.append((own >= 0, begin, begin + network.shortest[own]))
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for is_here, begin, end in spans:
+            collides = is_apart & is_here & is_here[:, None]
+            collides &= (delay + begin < end[:, None]) & (begin[:, None] < delay + end)
+            delay[collides] = (end[:, None] - begin)[collides]
+            has_moved |= bool(collides.any())
+
+
+def bound_tour(delay: Ints, run: Run, report: Callable[[int], object]) -> None:
+    """Report rising bounds on the shortest tour through all stops."""
+    size, program = len(delay), Program(presolve=False, dual=True)
+    for _ in range(2 * size):
+        program.add_row((), 1, 1)
+    tail, head = np.nonzero(~np.eye(size, dtype=np.bool_))
+    for before, after, cost in zip(tail.tolist(), head.tolist(), delay[tail, head].tolist(), strict=True):
+        program.add_column([(before, 1), (size + after, 1)], cost, upper=1)
+        if not after and run.done:
+            return
+    for _ in range(_MOST_ROUNDS):
+        if run.done or not program.solve(run):
+            return
+        run.spend(1)
+        report(program.safe_bound(box=1))
+        subtours = _subtours(size, tail, head, program.values())
+        if not subtours:
+            return
+        for inside in subtours:
+            program.add_row(
+                ((arc, 1) for arc in np.flatnonzero(inside[tail] & inside[head]).tolist()),
+                upper=int(inside.sum()) - 1,
+            )
+
+
+def _subtours(size: int, tail: Ints, head: Ints, flow: Floats) -> list[Bools]:
+    """Sets of stops that the flow hardly leaves, among the components of its larger arcs."""
+    found: dict[bytes, Bools] = {}
+    for share in _SHARES:
+        one, other = tail[flow > share], head[flow > share]
+        component = strong_components(size, np.append(one, other), np.append(other, one))
+        for label in np.unique(component).tolist():
+            inside = component == label
+            inside = ~inside if 2 * inside.sum() > size else inside
+            if inside.any() and flow[inside[tail] & ~inside[head]].sum() < 1 - _LEAST_BREACH:
+                found[inside.tobytes()] = inside
+    return list(found.values())
