@@ -11,6 +11,7 @@ import cpmodels as cm
 from bounds.assignment import bounds_if_taken
 from cpmodels.assignment.instance import compile_problem
 from cpmodels.verbs.arguments import new_run
+from heuristics.assignment import local_search
 from models_catalog.assignment.examples import random_assignment, repair_crews
 from tests.files.mutations import check_reader
 from tests.standard.contract import brute_force, check_contract, check_native_reader
@@ -141,3 +142,13 @@ def test_comes_close_to_a_published_optimum_from_both_sides(instances):
 def test_an_infinite_cost_forbids_the_pair(kind):
     problem = cm.Assignment(np.array([[1, np.inf], [2, 5]], kind), [1, 1], [2, 2])
     assert problem.cost == ((1, None), (2, 5))
+
+
+@pytest.mark.parametrize("size", [3, 7])
+def test_one_chain_turns_a_ring_that_no_shift_or_swap_improves(size):
+    """Each agent holds one job, and a job is 1 cheaper on the agent before its own. All must move at once."""
+    cost = [[{0: 10, 1: 9}.get((job - agent) % size) for job in range(size)] for agent in range(size)]
+    instance = compile_problem(cm.Assignment(cost, [1] * size, [1] * size))
+    search = local_search._new_search(instance, np.zeros(size), np.arange(size), seed=0)
+    search.penalty[:] = 100
+    assert [local_search._advance(search, chains) for chains in (0, 1)] == [10 * size, 9 * size]

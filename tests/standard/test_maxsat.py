@@ -1,11 +1,14 @@
 from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import cpmodels as cm
+from cpmodels.maxsat.instance import compile_problem
+from heuristics.maxsat import local_search
 from models_catalog.maxsat.examples import random_maxsat, van_options
 from tests.files.mutations import check_reader
 from tests.standard.contract import brute_force, check_contract, check_native_reader
@@ -148,3 +151,15 @@ def test_finds_proven_optima(instances, name, optimum):
     problem = cm.read(instances / f"maxsat/{name}.wcnf")
     assert 0 < cm.lower_bound(problem).value <= optimum
     assert cm.solve(problem, method="local-search", max_evaluations=100_000).objective == optimum
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_one_step_flips_a_chain_of_which_no_part_gains(size):
+    """x1 is wanted, and each variable implies the next. From all false, only flipping them all gains."""
+    problem = cm.MaxSat(size)
+    problem.add_clause([1], weight=1)
+    for variable in range(1, size):
+        problem.add_clause([-variable, variable + 1])
+    search = local_search._new_search(compile_problem(problem), np.zeros(size, np.int64), seed=0)
+    local_search._recount(search)
+    assert [local_search._advance(search, steps) for steps in (0, 1)] == [1, 0]
