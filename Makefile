@@ -1,14 +1,28 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= .venv-lowest
+TESTS ?= tests
+# The tests that drive kernels hardest. Add those of each new kernel.
+KERNEL_TESTS ?= tests/heuristics tests/bounds tests/standard tests/routing/test_routing.py tests/packing \
+	tests/critical_chain/test_heuristics.py
 
-.PHONY: demo test lint api benchmark
+.PHONY: demo test test-checked test-lowest lint api benchmark
 
 demo: $(VENV)/.runtime
 	$(BIN)/cpmodels solve rolling-mill --time-limit 10
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
+
+# Kernels do not check their indices. Here they do, and are cached apart from the usual ones.
+test-checked: $(VENV)/.dev
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(abspath $(VENV))/checked-kernels CPMODELS_INSTANCES= \
+		$(BIN)/pytest -n 2 --dist loadfile $(KERNEL_TESTS)
+
+# The types are checked against current stubs only.
+test-lowest: $(LOWEST)/.lowest
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest -k "not mypy" $(TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -32,3 +46,10 @@ $(VENV)/.runtime: pyproject.toml | $(BIN)/python
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.runtime
+
+$(LOWEST)/.lowest: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt \
+		--editable ".[plot,excel,cluster]" grimp hatchling hypothesis pytest
+	touch $@

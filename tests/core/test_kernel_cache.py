@@ -158,3 +158,20 @@ def test_numba_still_has_the_private_parts_that_we_rely_on(tmp_path, monkeypatch
     with pytest.raises(numba.core.errors.NumbaError, match=r"NRT|Only accept returning of array passed"):
         allocating()
     assert all(hasattr(with_constants._cache._impl, name) for name in ("reduce", "rebuild", "check_cachable"))
+
+
+def test_bounds_checks_reach_the_kernels_and_never_use_unchecked_code(toy, monkeypatch):
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", not numba.config.BOUNDSCHECK)
+    assert toy.call() == (1106, False)
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+
+    @inner
+    def entry(values, at):
+        return values[at]
+
+    @kernel
+    def beyond_the_end(values):
+        return entry(values, len(values))
+
+    with pytest.raises(IndexError):
+        beyond_the_end(np.zeros(9)[:3])
