@@ -1,7 +1,9 @@
 from .assignment import Assignment
+from .assignment.builder import AssignmentModel
 from .comparison.comparing import compare
 from .comparison.results import Comparison
 from .constraint import ConstraintProblem
+from .constraint.builder import ConstraintModel
 from .core.built import Built
 from .core.errors import InputError, InvalidSolutionError, UnsupportedError
 from .core.explanation import Cause, Explanation
@@ -10,13 +12,18 @@ from .core.linear import Expression, Relation
 from .core.result import Bound, Front, Point, Progress, Result, Status, Violation
 from .core.run import Run
 from .critical_chain import CriticalChain
+from .critical_chain.builder import ChainModel
 from .facade.building import build
 from .facade.plots import plot, report
 from .files.formats import Format
+from .files.source import Source
 from .fronts.choice import Choice
 from .maxsat import MaxSat
+from .maxsat.builder import MaxSatModel
 from .packing import Packing
+from .packing.builder import PackingModel
 from .preemptive import CompressibleJobs, MachineCosts, OpenShop, ParallelMachines
+from .preemptive.builder import GridModel
 from .project.cpsat import ProjectModel
 from .project.formats.tables import read_tables
 from .project.model.calendars import Calendar
@@ -49,7 +56,9 @@ from .project.model.shop import Job, Shop
 from .project.model.timeline import Timeline
 from .project.replanning import replan
 from .routing import Routing
+from .routing.builder import RoutingModel
 from .set_cover import SetCover
+from .set_cover.builder import SetCoverModel
 from .standard.choices import Choices
 from .verbs.explaining import explain
 from .verbs.fronts import choose, pareto
@@ -63,14 +72,17 @@ __all__ = [
     "Activity",
     "Anchoring",
     "Assignment",
+    "AssignmentModel",
     "Bound",
     "Built",
     "Calendar",
     "Cause",
+    "ChainModel",
     "Choice",
     "Choices",
     "Comparison",
     "CompressibleJobs",
+    "ConstraintModel",
     "ConstraintProblem",
     "CriticalChain",
     "ExclusivePrecedence",
@@ -79,6 +91,7 @@ __all__ = [
     "Family",
     "Format",
     "Front",
+    "GridModel",
     "InputError",
     "InvalidSolutionError",
     "Job",
@@ -88,10 +101,12 @@ __all__ = [
     "Makespan",
     "MaxLateness",
     "MaxSat",
+    "MaxSatModel",
     "Mode",
     "Objective",
     "OpenShop",
     "Packing",
+    "PackingModel",
     "ParallelMachines",
     "PiecewiseLinear",
     "Point",
@@ -106,12 +121,15 @@ __all__ = [
     "Resource",
     "Result",
     "Routing",
+    "RoutingModel",
     "Run",
     "Schedule",
     "Scheduled",
     "SetCover",
+    "SetCoverModel",
     "Setup",
     "Shop",
+    "Source",
     "StartCost",
     "Status",
     "Steps",

@@ -73,15 +73,17 @@ def entry(name: str, thing: Any) -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
+def public_modules() -> list[str]:
+    """The modules whose `__all__` is public."""
+    families = sorted(registry.family_names(), key=lambda name: name != "project")
+    by_family = (f"{package}.{name}" for name in families for package in ("cpmodels", "models_catalog"))
+    return ["cpmodels", "cpmodels.comparison", *by_family]
+
+
 def reference() -> str:
     """The whole page. A name stands once, under the first module that exports it."""
-    families = sorted(registry.family_names(), key=lambda name: name != "project")
-    modules = [
-        "cpmodels",
-        *(f"{package}.{name}" for name in families for package in ("cpmodels", "models_catalog")),
-    ]
     sections, seen = [INTRODUCTION], set()
-    for module in map(importlib.import_module, modules):
+    for module in map(importlib.import_module, public_modules()):
         things = {name: getattr(module, name) for name in getattr(module, "__all__", ())}
         new = {name: thing for name, thing in things.items() if callable(thing) and thing not in seen}
         seen.update(new.values())

@@ -7,11 +7,11 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib.metadata import version
 from typing import Annotated, Any
 
 import typer
 
+from cpmodels import __version__
 from cpmodels.cli.bound import bound
 from cpmodels.cli.catalog import catalog
 from cpmodels.cli.check import check
@@ -40,7 +40,7 @@ for _command in (solve, check, bound, explain, pareto, compare, convert, generat
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        say(f"cpmodels {version('cpmodels')}")
+        say(f"cpmodels {__version__}")
         raise typer.Exit
 
 

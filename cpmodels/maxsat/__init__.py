@@ -1,5 +1,5 @@
 """Weighted partial MaxSAT: satisfy the hard clauses, and soft ones of the greatest weight."""
 
-from cpmodels.maxsat.model import MaxSat
+from cpmodels.maxsat.model import Clause, MaxSat
 
-__all__ = ["MaxSat"]
+__all__ = ["Clause", "MaxSat"]

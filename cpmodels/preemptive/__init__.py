@@ -3,6 +3,15 @@
 from cpmodels.preemptive.curve import Curve
 from cpmodels.preemptive.parallel import CompressibleJobs, MachineCosts, ParallelMachines
 from cpmodels.preemptive.shop import OpenShop
-from cpmodels.preemptive.timetable import Piece, Timetable
+from cpmodels.preemptive.timetable import JobTimes, Piece, Timetable
 
-__all__ = ["CompressibleJobs", "Curve", "MachineCosts", "OpenShop", "ParallelMachines", "Piece", "Timetable"]
+__all__ = [
+    "CompressibleJobs",
+    "Curve",
+    "JobTimes",
+    "MachineCosts",
+    "OpenShop",
+    "ParallelMachines",
+    "Piece",
+    "Timetable",
+]
