@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from itertools import islice
 
 from cpmodels.core.result import Violation
@@ -33,15 +33,30 @@ class InvalidSolutionError(InputError):
         self.violations = tuple(violations)
 
 
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` in front of the message of any `InputError` that the block raises."""
-    try:
-        yield
-    except InputError as error:
-        if not str(error).startswith(place):
-            error.args = (f"{place}: {error}",)
-        raise
+class _Place:
+    """Readers enter one for each record, so it is cheap, and its text is only made for an error."""
+
+    __slots__ = ("_names", "_place")
+
+    def __init__(self, place: str, names: tuple[object, ...]) -> None:
+        self._place, self._names = place, names
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if error is not None and isinstance(error, InputError):
+            place = self._place.format(*map(quote, self._names)) if self._names else self._place
+            if not str(error).startswith(place):
+                error.args = (f"{place}: {error}",)
+
+
+def located(place: str, *names: object) -> AbstractContextManager[None]:
+    """Put `place` in front of the message of any `InputError` that the block raises.
+
+    Each of the `names` is quoted in place of a `{}`.
+    """
+    return _Place(place, names)
 
 
 def quote(value: object) -> str:

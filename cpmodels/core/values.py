@@ -13,10 +13,14 @@ from cpmodels.core.errors import InputError, quote
 from cpmodels.core.limits import MAX_MAGNITUDE
 
 _LARGEST_DENOMINATOR = 10**6
+_SMALL = {number: Fraction(number) for number in range(101)}
+"""The usual weights, made once."""
 
 
 def rational(value: object, what: str, *, minimum: int | None = None) -> Fraction:
     """`value` as an exact fraction. A float means the simple fraction that it rounds: 0.1 is 1/10."""
+    if type(value) is int and value in _SMALL and (minimum is None or value >= minimum):
+        return _SMALL[value]
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {quote(value)}")
     if isinstance(value, numbers.Rational):
@@ -62,6 +66,8 @@ def soft_weight(value: object, what: str) -> Fraction | None:
 
 def flag(value: object, what: str) -> bool:
     """`value` as a `bool`. NumPy's booleans, 0 and 1 pass; "no" does not."""
+    if type(value) is bool:
+        return value
     if is_list(value) or value not in (True, False):
         raise InputError(f"{what} must be true or false, not {quote(value)}")
     return bool(value)
@@ -80,6 +86,8 @@ def name_text(value: object, what: str) -> str:
 
 def is_list(value: object) -> bool:
     """Whether `value` is a list, a tuple, an array or the like, as opposed to text, a mapping or a set."""
+    if type(value) in (list, tuple):
+        return True
     if isinstance(value, str | bytes | Mapping | set | frozenset) or getattr(value, "ndim", 1) == 0:
         return False
     return isinstance(value, Iterable)

@@ -13,6 +13,7 @@ from cpmodels.core.limits import MAX_COUNT, MAX_MAGNITUDE
 _INTEGER = re.compile(r"[+-]?[0-9]{1,20}(\.0*)?")
 _DECIMAL = re.compile(r"[+-]?([0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})([eE][+-]?[0-9]{1,2})?")
 _ALWAYS_ROOM = 1000
+_MOST_PLAIN_DIGITS = 20
 
 
 class Tokens:
@@ -76,6 +77,17 @@ class Tokens:
 
     def integer(self, what: str, minimum: int = 0, maximum: int = MAX_MAGNITUDE) -> int:
         """The next word as a whole number within the limits."""
+        words = self._words
+        if (
+            words
+            and len(word := words[0]) < _MOST_PLAIN_DIGITS
+            and word.isascii()
+            and word.isdigit()
+            and minimum <= (value := int(word)) <= maximum
+        ):
+            self.line = self._loaded_line
+            words.popleft()
+            return value
         return self.to_integer(self.word(what), what, minimum, maximum)
 
     def count(self, what: str, minimum: int = 0) -> int:

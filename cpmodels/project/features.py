@@ -77,10 +77,11 @@ def _is_plain(lag: Precedence) -> bool:
 
 def _has_varying_demands(project: Project) -> bool:
     return any(
-        not isinstance(demand, int) and len(set(demand)) > 1
+        len(set(demand)) > 1
         for activity in project.activities
         for mode in activity.modes
         for demand in mode.demands.values()
+        if not isinstance(demand, int)
     )
 
 

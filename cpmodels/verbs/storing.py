@@ -6,6 +6,7 @@ import os
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from cpmodels.core import registry
+from cpmodels.core.collector import collector_paused
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.family import Problem
 from cpmodels.core.result import Result
@@ -83,6 +84,7 @@ def read(
     return found
 
 
+@collector_paused()
 def _read(
     path: str | os.PathLike[str], format: str | None, encoding: str | None, options: dict[str, Any]
 ) -> Problem | Result:

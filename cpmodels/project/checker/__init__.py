@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TypeAlias
 
+from cpmodels.core.collector import collector_paused
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number, Violation
 from cpmodels.core.values import plain
@@ -45,12 +46,14 @@ SOFT_RULES: list[Rule] = [partial(rule, soft=True) for rule in _WEIGHABLE]
 """The cost of each violation that these find is added to the objective."""
 
 
+@collector_paused()
 def check(project: Project, schedule: Schedule) -> list[Violation]:
     """The hard constraints that the schedule breaks."""
     placed, faults = place(project, schedule)
     return [*faults, *_apply(HARD_RULES, project, placed)]
 
 
+@collector_paused()
 def soft_violations(project: Project, schedule: Schedule) -> list[Violation]:
     """The soft constraints that the schedule breaks, each with its cost."""
     return [
@@ -59,6 +62,7 @@ def soft_violations(project: Project, schedule: Schedule) -> list[Violation]:
     ]
 
 
+@collector_paused()
 def evaluate(project: Project, schedule: Schedule, objective: Objective | str | None = None) -> Number:
     """The project's objective, or the given one, plus the costs of the soft constraints."""
     placed = _complete(project, schedule)

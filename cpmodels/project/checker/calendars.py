@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import groupby, repeat
+from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from cpmodels.project.checker.placement import Placed
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode
 
 Profile: TypeAlias = Steps | Repeating
 
@@ -60,33 +61,67 @@ def _walk(profile: Profile, time: int, end: int, times: int) -> Iterator[tuple[i
         time = stop
 
 
-def paused_phases(project: Project, placed: Placed) -> list[Phase] | None:
-    """The phases of a pausable activity, or None if a break holds it up for ever."""
-    mode = placed.mode
-    resources = [resource for resource in map(project.resource, mode.demands) if resource.renewable]
-    demands = [mode.demands[resource.name] for resource in resources]
-    if all(isinstance(demand, int) for demand in demands):
-        work = [(tuple(d for d in demands if isinstance(d, int)), mode.duration)] if mode.duration else []
-    else:
-        by_period = zip(*(repeat(d) if isinstance(d, int) else d for d in demands), strict=False)
-        work = [(amounts, len(list(periods))) for amounts, periods in groupby(by_period)]
-    phases, time = [], placed.start
-    for amounts, periods in work:
-        needed = [(resource, amount) for resource, amount in zip(resources, amounts, strict=True) if amount]
-        end = _finish([resource.profile for resource, _ in needed if not resource.weight], time, periods)
-        if end is None:
-            return None
-        phases.append(Phase(time, end, {resource.name: amount for resource, amount in needed}))
-        time = end
-    return phases
+class Pauses:
+    """Finds the phases of pausable activities. Like work at a like point of a cycle is walked only once."""
+
+    def __init__(self, project: Project) -> None:
+        self._renewable = {resource.name: resource for resource in project.resources if resource.renewable}
+        self._calendars: dict[tuple[str, ...], _Calendar] = {}
+
+    def phases(self, placed: Placed) -> list[Phase] | None:
+        """The phases of an activity, or None if a break holds it up for ever."""
+        phases, time = [], placed.start
+        for amounts, periods in self._work(placed.mode):
+            if (names := tuple(amounts)) not in self._calendars:
+                needed = (self._renewable[name] for name in names)
+                self._calendars[names] = _Calendar([own.profile for own in needed if not own.weight])
+            end = self._calendars[names].finish(time, periods)
+            if end is None:
+                return None
+            phases.append(Phase(time, end, amounts))
+            time = end
+        return phases
+
+    def _work(self, mode: Mode) -> list[tuple[dict[str, int], int]]:
+        """Each stretch of work with the same positive amounts, and its length."""
+        steady = {
+            name: d
+            for name, d in mode.demands.items()
+            if isinstance(d, int) and d and name in self._renewable
+        }
+        if tuple not in map(type, mode.demands.values()):
+            return [(steady, mode.duration)] if mode.duration else []
+        varying = {name: d for name, d in mode.demands.items() if not isinstance(d, int)}
+        return [
+            (
+                steady | {name: amount for name, amount in zip(varying, amounts, strict=True) if amount},
+                len(list(periods)),
+            )
+            for amounts, periods in groupby(zip(*varying.values(), strict=True))
+        ]
 
 
-def _finish(profiles: list[Profile], time: int, work: int) -> int | None:
+class _Calendar:
+    """The profiles whose breaks hold up some work. From the time `regular` on, they repeat each `cycle`."""
+
+    def __init__(self, profiles: list[Profile]) -> None:
+        self._profiles = profiles
+        self._cycle = math.lcm(*(profile.period for profile in profiles if isinstance(profile, Repeating)))
+        self._regular = max(
+            (p.repeat_from if isinstance(p, Repeating) else p.steps[-1][0] for p in profiles), default=0
+        )
+        self._ends: dict[tuple[int, int], int | None] = {}
+
+    def finish(self, time: int, work: int) -> int | None:
+        shift = max(0, time - self._regular) // self._cycle * self._cycle
+        if (key := (time - shift, work)) not in self._ends:
+            self._ends[key] = _finish(self._profiles, self._cycle, self._regular, *key)
+        end = self._ends[key]
+        return None if end is None else end + shift
+
+
+def _finish(profiles: list[Profile], cycle: int, regular: int, time: int, work: int) -> int | None:
     """When `work` periods without a break on any profile have passed from `time` on."""
-    cycle = math.lcm(*(profile.period for profile in profiles if isinstance(profile, Repeating)))
-    regular = max(
-        (p.repeat_from if isinstance(p, Repeating) else p.steps[-1][0] for p in profiles), default=0
-    )
     time, work = _advance(profiles, time, work, max(time, regular))
     if not work:
         return time

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cpmodels.core.errors import quote
 from cpmodels.core.result import Violation
-from cpmodels.project.checker.calendars import paused_phases, stretches
+from cpmodels.project.checker.calendars import Pauses, stretches
 from cpmodels.project.checker.placement import Placed
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project
@@ -30,9 +30,10 @@ def renewables(project: Project, placed: dict[str, Placed], soft: bool) -> Itera
     """Each stretch of time in which a load is above a capacity. Its amount is units times periods."""
     resources = [r for r in project.resources if r.renewable and soft == (r.weight is not None)]
     uses: dict[str, list[tuple[int, int, int, str, bool]]] = {resource.name: [] for resource in resources}
+    pauses = Pauses(project)
     for name, own in placed.items() if resources else ():
         if own.activity.pausable:
-            for begin, end, amounts in paused_phases(project, own) or ():
+            for begin, end, amounts in pauses.phases(own) or ():
                 for resource in uses.keys() & amounts.keys():
                     uses[resource].append((begin, end, amounts[resource], name, True))
             continue
@@ -71,13 +72,14 @@ def _overloads(resource: Resource, uses: list[tuple[int, int, int, str, bool]]) 
             pausing_change[end] -= amount
     profile = resource.profile
     lowest = min(value for _, value in profile.steps)
+    lowest_open = min((value for _, value in profile.steps if value), default=0)
     times = sorted(time for time, step in change.items() if step or pausing_change.get(time))
     load = pausing = 0
     for time, following in pairwise(times):
         load += change[time]
         if pausing_change:
             pausing += pausing_change[time]
-        if load > lowest:
+        if load > lowest and (load > pausing or load > lowest_open):
             for begin, end, capacity, count in stretches(profile, time, following):
                 held = load if capacity else load - pausing
                 if held > capacity:

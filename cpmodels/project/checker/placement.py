@@ -37,7 +37,9 @@ def place(project: Project, schedule: Schedule) -> tuple[dict[str, Placed], list
             faults.append(Violation("missing", f"{quote(name)} is not scheduled", (name,)))
             continue
         start, end, mode = entry
-        if start % 1 or end % 1:
+        if type(start) is type(end) is type(mode) is int and 0 <= mode < len(activity.modes):
+            placed[name] = Placed(activity, start, end, activity.modes[mode], mode)
+        elif start % 1 or end % 1:
             message = f"{quote(name)} runs from {start} to {end}, but times are whole numbers"
             faults.append(Violation("time", message, (name,)))
         elif mode in range(len(activity.modes)):

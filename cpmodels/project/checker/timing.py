@@ -10,7 +10,7 @@ from operator import attrgetter
 from cpmodels.core.errors import quote
 from cpmodels.core.result import Violation
 from cpmodels.core.values import plain
-from cpmodels.project.checker.calendars import paused_phases
+from cpmodels.project.checker.calendars import Pauses
 from cpmodels.project.checker.placement import Placed
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Anchoring, Precedence
@@ -20,15 +20,17 @@ _START = attrgetter("start")
 
 def spans(project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
     """Each end that does not follow from its start, and each pausable activity that starts in a break."""
+    pauses = Pauses(project)
     for name, (activity, start, end, mode, _) in placed.items():
         expected = start + mode.duration
         if activity.pausable and mode.duration:
-            phases = paused_phases(project, placed[name])
+            phases = pauses.phases(placed[name])
             if phases is None:
                 message = f"{quote(name)} starts at {start} and meets a break that never ends"
                 yield Violation("pause", message, (name,))
                 continue
-            for resource in map(project.resource, phases[0].amounts):
+            has_waited = phases[-1].end > expected
+            for resource in map(project.resource, phases[0].amounts) if has_waited else ():
                 if resource.weight is None and not resource.capacity_at(start):
                     message = f"{quote(name)} starts at {start}, in a break of {quote(resource.name)}"
                     yield Violation("pause", message, (name, resource.name))

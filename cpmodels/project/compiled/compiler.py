@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, groupby
+from itertools import accumulate, chain, groupby
 from math import lcm
 from typing import Any
 
 import numpy as np
 
+from cpmodels.core.collector import collector_paused
 from cpmodels.core.errors import InputError
 from cpmodels.project.compiled import instance as arrays
 from cpmodels.project.compiled.horizon import Breaks, derive_horizon, refuse_overflow, refuse_unbounded_costs
@@ -21,9 +22,10 @@ from cpmodels.project.features import features_of
 from cpmodels.project.model.objectives import Objective
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Activity, Demand, LinearConstraint, Resource
+from cpmodels.project.model.records import Activity, Anchoring, LinearConstraint, Resource
 
 _KINDS = {"start": START, "end": END, "mode": MODE}
+_ANCHORS = {kind: (int(kind.from_end), int(kind.to_end)) for kind in Anchoring}
 _LARGEST_NUMBER = 2**59
 
 
@@ -38,15 +40,13 @@ def compile_project(project: Project, objective: Objective | None = None) -> Ins
 
 
 def _columns(rows: Sequence[Sequence[int]], width: int) -> list[Ints]:
-    return [frozen(column) for column in np.array(rows, np.int64).reshape(-1, width).T]
+    return [
+        frozen(column) for column in np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, width).T
+    ]
 
 
-def _constant_runs(demand: Demand, duration: int) -> Iterator[tuple[int, int, int]]:
+def _constant_runs(demand: tuple[int, ...]) -> Iterator[tuple[int, int, int]]:
     """The (offset, length, amount) of each stretch of constant positive demand."""
-    if isinstance(demand, int):
-        if demand and duration:
-            yield 0, duration, demand
-        return
     offset = 0
     for amount, periods in groupby(demand):
         length = sum(1 for _ in periods)
@@ -78,9 +78,12 @@ class _Compiler:
         self.activity_index = {activity.name: k for k, activity in enumerate(self.activities)}
         self.resource_index = {resource.name: k for k, resource in enumerate(self.renewables)}
         self.measures = objective.weights
-        self.pieces = [self._pieces(activity) for activity in self.activities]
+        self.pieces = list(map(self._pieces, self.activities)) if "start-cost" in self.measures else []
+        self.weights = {id(activity.weight): activity.weight for activity in self.activities}
+        """Activities mostly share a few objects as weights, and fractions are slow to hash and multiply."""
         self.scale = lcm(*{number.denominator for number in self._cost_numbers()})
 
+    @collector_paused()
     def instance(self) -> Instance:
         activities, modes = self._activities_and_modes()
         runs = self._runs()
@@ -130,7 +133,7 @@ class _Compiler:
         """Every number that `scale` must make whole."""
         project = self.project
         yield from self.measures.values()
-        for weight in {activity.weight for activity in self.activities}:
+        for weight in self.weights.values():
             for name in ("total-tardiness", "total-earliness", "total-completion", "tardy-count"):
                 yield weight * self.measures.get(name, 0)
         yield from (number for pieces in self.pieces for piece in pieces for number in piece[1:])
@@ -150,13 +153,16 @@ class _Compiler:
             if not resource.weight and any(value == 0 for _, value in resource.profile.steps)
         }
         breaks = cache(lambda names: Breaks([with_breaks[name] for name in names]))
+        longest_span = cache(
+            lambda names, work: breaks(frozenset(with_breaks.keys() & names)).longest_span(work)
+        )
         activities, modes = [], []
         for index, activity in enumerate(self.activities):
             pauses = False
             for mode in activity.modes:
                 span = mode.duration
                 if activity.pausable:
-                    span = breaks(frozenset(mode.demands.keys() & with_breaks.keys())).longest_span(span)
+                    span = longest_span(tuple(mode.demands), span)
                     pauses |= span > mode.duration
                 modes.append((index, mode.duration, span))
             deadline = NEVER if activity.deadline is None or activity.deadline_weight else activity.deadline
@@ -164,14 +170,14 @@ class _Compiler:
         return arrays.Activities(self.first_mode, *_columns(activities, 3)), arrays.Modes(*_columns(modes, 3))
 
     def _runs(self) -> arrays.Runs:
-        rows = sorted(
-            (index, self.resource_index[name], *run)
-            for index, mode in enumerate(self.modes)
-            for name, demand in mode.demands.items()
-            if name in self.resource_index
-            for run in _constant_runs(demand, mode.duration)
-        )
-        owner, *columns = _columns(rows, 5)
+        rows, resources = [], self.resource_index
+        for index, mode in enumerate(self.modes):
+            for name, demand in mode.demands.items():
+                if not isinstance(demand, int):
+                    rows += [(index, resources[name], *run) for run in _constant_runs(demand)]
+                elif demand and mode.duration and name in resources:
+                    rows.append((index, resources[name], 0, mode.duration, demand))
+        owner, *columns = _columns(sorted(rows), 5)
         return arrays.Runs(offsets(owner, len(self.modes)), *columns)
 
     def _capacities(self) -> arrays.Capacities:
@@ -197,10 +203,11 @@ class _Compiler:
         index, rows = self.activity_index, []
         for lag in self.project.precedences:
             before, after, weight = index[lag.before], index[lag.after], self._scaled(lag.weight)
+            from_end, to_end = _ANCHORS[lag.kind]
             if lag.min_lag is not None:
-                rows.append((before, after, lag.kind.from_end, lag.kind.to_end, lag.min_lag, weight))
+                rows.append((before, after, from_end, to_end, lag.min_lag, weight))
             if lag.max_lag is not None:
-                rows.append((after, before, lag.kind.to_end, lag.kind.from_end, -lag.max_lag, weight))
+                rows.append((after, before, to_end, from_end, -lag.max_lag, weight))
         for exclusive in self.project.exclusive_precedences:
             rows.append((index[exclusive.before], index[exclusive.after], True, False, 0, 0))
         return arrays.Lags(*_columns(rows, 6))
@@ -234,12 +241,11 @@ class _Compiler:
             raise InputError("the objective MaxLateness needs an activity with a due date")
 
         def weights(measure: str, needs_due: bool = True) -> Ints:
-            factor = self.measures.get(measure)
+            if not (factor := self.measures.get(measure)):
+                return frozen(np.zeros(len(activities), np.int64))
+            scaled = cache(lambda key: self._scaled(factor * self.weights[key]))
             return frozen(
-                self._scaled(factor * activity.weight)
-                if factor and (activity.due is not None or not needs_due)
-                else 0
-                for activity in activities
+                scaled(id(a.weight)) if a.due is not None or not needs_due else 0 for a in activities
             )
 
         pieces = [

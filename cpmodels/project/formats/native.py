@@ -27,6 +27,32 @@ _WEIGHTS = ("weight", "deadline_weight")
 _PROJECT_KEYS = ("name", "horizon", "start", "unit")
 _ACTIVITY_KEYS = ("duration", "demands", "modes", "release", "deadline", "due", "start_cost", "pausable")
 _VARIABLES = ("start", "end", "mode")
+_SETUP_KEYS = {"resource", "before", "after", "duration"}
+_PLAIN_RECORDS: dict[str, tuple[Callable[..., object], set[str], set[str]]] = {
+    "activities": (
+        Project.add_activity,
+        {"name"},
+        {
+            "name",
+            "duration",
+            "demands",
+            "release",
+            "deadline",
+            "due",
+            "weight",
+            "pausable",
+            "label",
+            "product",
+        },
+    ),
+    "precedences": (
+        Project.add_precedence,
+        {"before", "after"},
+        {"before", "after", "min_lag", "max_lag", "kind"},
+    ),
+    "setups": (Project.add_setup, _SETUP_KEYS, _SETUP_KEYS),
+}
+"""By section: the method, its required keys, and the keys whose values it takes as they stand."""
 
 
 def load(document: Node) -> Project:
@@ -47,11 +73,30 @@ def load(document: Node) -> Project:
     with document.located():
         project = Project(**{key: fields[key].value for key in _PROJECT_KEYS if key in fields})
     for key, load_record in sections.items():
-        for record in fields[key].items() if key in fields else ():
-            load_record(project, record)
+        if key in fields:
+            _load_section(project, key, fields[key], load_record)
     if "objective" in fields:
         _load_objective(project, fields["objective"])
     return project
+
+
+def _load_section(project: Project, key: str, section: Node, load: Callable[[Project, Node], None]) -> None:
+    """A record of plain arguments goes straight to the project. Any other takes the way that names places."""
+    records = section.value if isinstance(section.value, list) else section.items()
+    add, required, known = _PLAIN_RECORDS.get(key, (None, set(), set()))
+    for position, record in enumerate(records):
+        if (
+            add
+            and type(record) is dict
+            and required <= record.keys() <= known
+            and None not in record.values()
+        ):
+            try:
+                add(project, **record)
+                continue
+            except InputError:
+                pass  # The project is as it was, and `load` will meet the same mistake.
+        load(project, Node(record, f"{section.path}[{position}]"))
 
 
 def _arguments(fields: dict[str, Node]) -> dict[str, Any]:

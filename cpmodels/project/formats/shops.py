@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import TypeAlias
 
+from cpmodels.core.limits import MAX_COUNT
 from cpmodels.files.tokens import Tokens
 from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Mode
+from cpmodels.project.model.records import Activity, Mode, Precedence
 
 Operation: TypeAlias = list[tuple[int, int]]
 """The machines that can do an operation, each with its duration."""
@@ -28,17 +30,21 @@ def shop_project(
     project = Project(name)
     for machine in range(first, first + machines):
         project.add_resource(f"M{machine}")
+    if sum(map(len, jobs)) > MAX_COUNT:
+        raise tokens.error(f"there are more operations than the limit of {MAX_COUNT:,}")
+    # The tokens have checked every number and the names are ours, so the records need no second look.
+    modes = cache(_modes)
     for number, job in enumerate(jobs, 1):
-        for step, operation in enumerate(job, 1):
-            project.add_activity(f"J{number}.{step}", modes=_modes(operation))
-            if step > 1:
-                project.add_precedence(f"J{number}.{step - 1}", f"J{number}.{step}")
+        names = [f"J{number}.{step}" for step in range(1, len(job) + 1)]
+        for own, operation in zip(names, job, strict=True):
+            project._activities[own] = Activity(own, modes(*operation), _lineage=project._lineage)
+        project._precedences += map(Precedence, names, names[1:])
     return project
 
 
-def _modes(operation: Operation) -> list[Mode]:
+def _modes(*operation: tuple[int, int]) -> tuple[Mode, ...]:
     named = 1 < len(operation) == len(dict(operation))
-    return [
+    return tuple(
         Mode(duration, {f"M{machine}": 1}, f"M{machine}" if named else None)
         for machine, duration in operation
-    ]
+    )

@@ -14,7 +14,7 @@ from cpmodels.project.model.calendars import Calendar, working_profile
 from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.objectives import PiecewiseLinear
 from cpmodels.project.model.profiles import Repeating, as_capacity, as_profile
-from cpmodels.project.model.records import Activity, Mode, Precedence, Resource, as_anchoring
+from cpmodels.project.model.records import Activity, Demand, Mode, Precedence, Resource, as_anchoring
 from cpmodels.project.model.timeline import Timeline, as_time
 
 
@@ -126,10 +126,11 @@ def _modes(
     if modes is None:
         if duration is None:
             raise InputError("give a duration, or modes")
-        modes = [Mode(duration, demands)]
-        for handle in demands or ():
-            find(handle)
-    elif duration is not None or demands is not None:
+        only = Mode(duration, demands)
+        for handle, demand in zip(demands or (), only.demands.values(), strict=True):
+            _require_total(find(handle), demand)
+        return (only,)
+    if duration is not None or demands is not None:
         raise InputError("give either a duration and demands, or modes, not both")
     listed = tuple(items(modes, "modes"))
     if not listed or not all(isinstance(mode, Mode) for mode in listed):
@@ -139,9 +140,13 @@ def _modes(
         raise InputError(f"the names of its modes must differ: {quote(names)}")
     for mode in listed:
         for resource, demand in mode.demands.items():
-            if not find(resource).renewable and not isinstance(demand, int):
-                raise InputError(f"the demand on the non-renewable {quote(resource)} is one number")
+            _require_total(find(resource), demand)
     return listed
+
+
+def _require_total(resource: Resource, demand: Demand) -> None:
+    if not resource.renewable and not isinstance(demand, int):
+        raise InputError(f"the demand on the non-renewable {quote(resource.name)} is one number")
 
 
 def new_precedence(

@@ -215,7 +215,7 @@ class Project(Problem[Schedule], Displayable):
         given |= {"due": due, "weight": weight, "start_cost": start_cost, "pausable": pausable}
         given["product"] = product
         name = records.new_name(name, "activity", self._activities)
-        with located(f"activity {quote(name)}"):
+        with located("activity {}", name):
             return self._put_activity(name, given)
 
     def add_precedence(
@@ -234,7 +234,7 @@ class Project(Problem[Schedule], Displayable):
         With a `weight` the lags are soft, and each period outside them costs that much.
         """
         first, second = self._pair(before, after)
-        with located(f"precedence {quote(first)} -> {quote(second)}"):
+        with located("precedence {} -> {}", first, second):
             precedence = records.new_precedence(first, second, min_lag, max_lag, kind, weight)
         self._precedences.append(precedence)
         self._instance = None
@@ -261,7 +261,7 @@ class Project(Problem[Schedule], Displayable):
         """
         machine = self.resource(resource)
         key = (machine.name, *self._pair(before, after))
-        with located(f"setup on {quote(key[0])} from {quote(key[1])} to {quote(key[2])}"):
+        with located("setup on {} from {} to {}", *key):
             if key in self._setups:
                 raise InputError("it is given twice")
             setup = Setup(*key, integer(duration, "duration", minimum=0))
@@ -370,6 +370,8 @@ class Project(Problem[Schedule], Displayable):
         return snapshot(self)
 
     def _find(self, handle: object, kind: type[_Handle], own: Mapping[str, _Handle]) -> _Handle:
+        if type(handle) is str and handle in own:
+            return own[handle]
         name = name_of(handle, kind)
         if name not in own:
             raise unknown(kind.__name__.lower(), name, own)
@@ -384,7 +386,8 @@ class Project(Problem[Schedule], Displayable):
 
     def _put_activity(self, name: str, given: Mapping[str, Any]) -> Activity:
         activity = records.new_activity(name, given, self.resource, self._timeline, self._lineage)
-        records.require_steady_use(activity, self._with_setups)
+        if self._with_setups:
+            records.require_steady_use(activity, self._with_setups)
         self._activities[name] = activity
         self._instance = None
         return activity
@@ -403,7 +406,8 @@ class Project(Problem[Schedule], Displayable):
         self._instance = None
 
     def _pair(self, before: Any, after: Any) -> tuple[str, str]:
-        first, second = self.activity(before).name, self.activity(after).name
+        first = self._find(before, Activity, self._activities).name
+        second = self._find(after, Activity, self._activities).name
         if first == second:
             raise InputError(f"activity {quote(first)} cannot come before itself")
         return first, second

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 from cpmodels.core.errors import InputError, quote, unknown
+from cpmodels.core.limits import MAX_MAGNITUDE
 from cpmodels.core.linear import Expression, Relation
 from cpmodels.core.values import integer, integers, is_list, name_text
 from cpmodels.project.model.calendars import Calendar
@@ -67,21 +68,24 @@ class Mode:
         self, duration: int, demands: Mapping[Any, int | Iterable[int]] | None = None, name: str | None = None
     ) -> None:
         duration = integer(duration, "duration", minimum=0)
-        if demands is not None and not isinstance(demands, Mapping):
+        if demands is not None and type(demands) is not dict and not isinstance(demands, Mapping):
             raise InputError(f"demands must map resources to amounts, not {quote(demands)}")
         by_name: dict[str, Demand] = {}
         for resource, amount in (demands or {}).items():
             key = name_of(resource, Resource)
             if key in by_name:
                 raise InputError(f"the demand on {quote(key)} is given twice")
-            by_name[key] = _demand(amount, f"the demand on {quote(key)}", duration)
+            by_name[key] = _demand(amount, key, duration)
         object.__setattr__(self, "duration", duration)
         object.__setattr__(self, "demands", by_name)
         object.__setattr__(self, "name", None if name is None else name_text(name, "a mode's name"))
 
 
-def _demand(amount: object, what: str, duration: int) -> Demand:
-    if type(amount) is int or not is_list(amount):
+def _demand(amount: object, resource: str, duration: int) -> Demand:
+    if type(amount) is int and 0 <= amount <= MAX_MAGNITUDE:
+        return amount
+    what = f"the demand on {quote(resource)}"
+    if not is_list(amount):
         return integer(amount, what, minimum=0)
     amounts = integers(amount, what, minimum=0)
     if len(amounts) != duration:
@@ -185,6 +189,8 @@ _KINDS = {str(kind): kind for kind in Anchoring}
 
 def as_anchoring(kind: object) -> Anchoring:
     """An anchoring from its name. "finish_to_start" and "FS" are "end-start" too."""
+    if type(kind) is str and kind in _KINDS:
+        return _KINDS[kind]
     text = str(kind).lower().replace("_", "-").replace(" ", "-").replace("-to-", "-").replace("finish", "end")
     found = _KINDS.get(_PLANNERS_KINDS.get(text, text))
     if found is None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping
 from typing import NamedTuple
 
 from cpmodels.core.displayable import Displayable
@@ -31,6 +31,10 @@ class Schedule(Mapping[str, Scheduled], Displayable):
 
     def __len__(self) -> int:
         return len(self._entries)
+
+    def items(self) -> ItemsView[str, Scheduled]:
+        """The names with their entries."""
+        return self._entries.items()
 
     @property
     def makespan(self) -> int:

@@ -30,7 +30,7 @@ def as_schedule(project: Project, value: object) -> Schedule:
     entries = {}
     for key, entry in given:
         activity = project.activity(name_of(key, Activity))
-        with located(f"activity {quote(activity.name)}"):
+        with located("activity {}", activity.name):
             entries[activity.name] = _entry(project, activity, entry)
     return Schedule(entries)
 
