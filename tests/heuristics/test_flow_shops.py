@@ -207,6 +207,17 @@ def test_the_assignment_bounds_every_order_and_its_tour_is_one(seed):
     assert sorted(distances(shop, counted_run(project, 1)).tour) == list(range(5))
 
 
+@pytest.mark.parametrize("max_wait", [0, None])
+def test_the_unit_of_time_changes_nothing(max_wait):
+    objectives = []
+    for unit in (1, 10**10):
+        rng, shop = random.Random(0), cm.Shop(machines=list("abcd"))
+        for job in range(7):
+            shop.add_job(f"{job}", [(name, unit * rng.randint(1, 99)) for name in "abcd"], max_wait=max_wait)
+        objectives.append(run_team(shop, 20_000).objective / unit)
+    assert objectives[0] == objectives[1]
+
+
 def test_a_job_passes_through_the_long_wait_of_another():
     project = cm.Project()
     for machine in "ab":

@@ -156,7 +156,7 @@ def _costs(shop: RigidShop) -> tuple[Table, Table]:
         np.minimum.at(jobs["latest"], job, np.where(deadline < NEVER, deadline - reach, NEVER))
     np.maximum.at(jobs["lateness"], job, np.where(costs.due[own] < NEVER, reach - costs.due[own], -NEVER))
     rate = costs.makespan + costs.lateness + (costs.completion + costs.tardiness + costs.overrun).sum()
-    penalty = _PENALTY * (float(rate) + costs.tardy.max() / shop.typical_duration)
+    penalty = _PENALTY * (max(1.0, float(rate)) + costs.tardy.max() / shop.typical_duration)
     kinds: list[tuple[ArrayLike, ...]] = [
         (job, -reach, costs.completion[own], 0),
         (job, costs.due[own] - reach, costs.tardiness[own], costs.tardy[own]),

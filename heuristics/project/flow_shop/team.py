@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bounds.project.tours import assignment_bound
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.instance import Instance, Ints
 from heuristics.project.flow_shop.rigid import RigidShop, rigid_shop
 from heuristics.project.flow_shop.routes import FlowShop, flow_shop
@@ -11,6 +12,12 @@ from heuristics.project.job_shop.layout import Layout, shop_layout
 from heuristics.project.team import Team
 from heuristics.search.driver import NOT_FOUND
 from heuristics.search.turns import Entry
+
+SUPPORT = features.Support(
+    "the search for flow shops",
+    {features.MAKESPAN, features.MAX_LATENESS, features.CAPACITIES}
+    | {features.RELEASES, features.HORIZON, features.PRECEDENCES, features.MINIMUM_LAGS},
+)
 
 _MOST_RIGID_JOBS = 3000
 """The distances between all pairs of jobs must fit into memory."""
@@ -20,7 +27,8 @@ def team(instance: Instance, run: Run) -> Team | None:
     """The team for a flow shop; None for any other project."""
     if rigid := rigid_shop(instance):
         return _rigid_team(rigid, run)
-    if (layout := shop_layout(instance)) and (shop := flow_shop(layout)):
+    layout = shop_layout(instance) if SUPPORT.covers(instance.features) else None
+    if layout and (shop := flow_shop(layout)):
         return _waiting_team(layout, shop, run)
     return None
 
