@@ -25,6 +25,7 @@ from cpmodels.constraint.encoding import Encoding, encoding_of, fits
 from cpmodels.constraint.instance import compile_problem
 from cpmodels.constraint.model import ConstraintProblem
 from cpmodels.core.run import Run
+from cpmodels.core.threads import heeding
 from cpmodels.standard.rows import as_lists, product, selected, transposed
 from cpmodels.standard.scaling import unscaled
 
@@ -82,11 +83,13 @@ def _duals(encoding: Encoding, run: Run) -> NDArray[np.float64] | None:
     Each soft row has a surplus and a shortfall, and a row for each variable makes its choices add to 1.
     """
     program, rows = Program(), encoding.rows
-    for cost in encoding.cost.tolist():
+    for cost in heeding(encoding.cost.tolist()):
         if run.done:
             return None
         program.add_column(cost=cost)
-    for row, entries in enumerate(zip(as_lists(rows, rows.column), as_lists(rows, rows.value), strict=True)):
+    for row, entries in enumerate(
+        heeding(zip(as_lists(rows, rows.column), as_lists(rows, rows.value), strict=True))
+    ):
         if run.done:
             return None
         weight = int(encoding.weight[row])

@@ -19,7 +19,9 @@ import math
 import numpy as np
 from ortools.sat.python import cp_model
 
+from cpmodels.core.building import building
 from cpmodels.core.cpsat import new_solver, run_solver
+from cpmodels.core.errors import TooLargeError
 from cpmodels.core.run import Run
 from cpmodels.maxsat.builder import MaxSatModel
 from cpmodels.maxsat.instance import compile_problem
@@ -43,7 +45,11 @@ def cores(problem: MaxSat, run: Run) -> None:
     screen(problem, run)
     if run.done:
         return
-    instance, built = compile_problem(problem), MaxSatModel(problem)
+    try:
+        with building(run) as model:
+            instance, built = compile_problem(problem), MaxSatModel(problem, model)
+    except TooLargeError:
+        return
     built.model.clear_objective()  # type: ignore[no-untyped-call]
     weights: dict[int, int] = {}
     for paid, weight in zip(built._paid, instance.weight[instance.weight > 0].tolist(), strict=True):

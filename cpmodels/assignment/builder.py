@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 from cpmodels.assignment.instance import compile_problem, encode, loads
 from cpmodels.assignment.model import Assignment, as_solution
 from cpmodels.core.built import Values
+from cpmodels.core.threads import heeding
 from cpmodels.standard.builder import LinearBuilt, weighted_sum
 from cpmodels.standard.choices import Choices
 from cpmodels.standard.names import position_of
@@ -30,7 +31,7 @@ class AssignmentModel(LinearBuilt):
         self._overload: dict[int, cp_model.IntVar] = {}
         for agents in zip(*self._assigned, strict=True):
             self.model.add_exactly_one(agents)
-        for agent in range(len(instance.capacity)):
+        for agent in heeding(range(len(instance.capacity))):
             self._limit_load(agent)
         costs = [(int(instance.weight[agent]), variable) for agent, variable in self._overload.items()]
         for row, variables in zip(instance.cost.tolist(), self._assigned, strict=True):
@@ -58,7 +59,7 @@ class AssignmentModel(LinearBuilt):
         agent_of = encode(self._problem, solution_of(self._problem, solution))
         over = loads(self._instance, agent_of) - self._instance.capacity
         values = [(variable, max(0, over[agent])) for agent, variable in self._overload.items()]
-        for agent, variables in enumerate(self._assigned):
+        for agent, variables in heeding(enumerate(self._assigned)):
             values.extend(zip(variables, (agent_of == agent).tolist(), strict=True))
         self._hint(values)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpmodels.assignment.model import Assignment
+from cpmodels.core.threads import heeding
 from cpmodels.standard.choices import missing, require_complete
 from cpmodels.standard.problem import compiled_once
 from cpmodels.standard.scaling import common_scale, require_exact, scaled
@@ -35,7 +36,7 @@ def compile_problem(problem: Assignment) -> Instance:
     """The arrays of a problem."""
     what = "the costs, demands and weights"
     scale = common_scale(chain(problem.overload_weight, *problem.cost), what)
-    costs = [[scaled(cost, scale) for cost in row] for row in problem.cost]
+    costs = [[scaled(cost, scale) for cost in row] for row in heeding(problem.cost)]
     weights = [scaled(weight, scale) for weight in problem.overload_weight]
     loads = [sum(row) for row in problem.demand]
     ceiling = sum(max(map(abs, column)) for column in zip(*costs, strict=True))

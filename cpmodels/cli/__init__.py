@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import io
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 __all__ = ["main"]
 
@@ -22,4 +24,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
         code = run(arguments)
     except KeyboardInterrupt:
         code = _INTERRUPTED
+    if arguments is None and _has_late_work():
+        # Python would wait for that thread, and nothing more can come of it.
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            with suppress(OSError, ValueError):
+                stream.flush()
+        os._exit(code)
     sys.exit(code)
+
+
+def _has_late_work() -> bool:
+    from cpmodels.core.threads import has_late_work
+
+    return has_late_work()

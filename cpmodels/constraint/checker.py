@@ -11,6 +11,7 @@ from cpmodels.constraint.model import ConstraintProblem
 from cpmodels.constraint.parts import AllDifferent, Constraint, Linear, Term
 from cpmodels.core.errors import quote
 from cpmodels.core.result import Number, Violation
+from cpmodels.core.threads import heeding
 from cpmodels.core.values import plain
 from cpmodels.standard.choices import missing, require_complete
 from cpmodels.standard.scaling import Exact
@@ -52,7 +53,7 @@ def _broken(
     problem: ConstraintProblem, solution: Mapping[str, Any], *, soft: bool
 ) -> Iterator[tuple[Constraint, Exact]]:
     values = dict(solution)
-    for constraint in problem.constraints:
+    for constraint in heeding(problem.constraints):
         if (constraint.weight is not None) == soft and (amount := _amount(constraint, values)):
             yield constraint, amount
 

@@ -17,6 +17,7 @@ from cpmodels.constraint.instance import Instance, Row, compile_problem
 from cpmodels.constraint.model import ConstraintProblem
 from cpmodels.constraint.parts import AllDifferent, Table, Term
 from cpmodels.core.errors import UnsupportedError
+from cpmodels.core.threads import heeding
 from cpmodels.standard.names import Label
 from cpmodels.standard.rows import Rows, new_rows
 
@@ -99,7 +100,7 @@ def fits(problem: ConstraintProblem) -> bool:
 def _sizes(problem: ConstraintProblem, instance: Instance) -> Iterator[int]:
     size = {name: len(domain) for name, domain in problem._domains.items()}
     yield sum(size.values())
-    for part, _ in instance.constraints:
+    for part, _ in heeding(instance.constraints):
         if isinstance(part, Row):
             yield sum(size[name] if value is None else 1 for name, value in part.terms)
         else:
@@ -122,7 +123,7 @@ def encoding_of(problem: ConstraintProblem) -> Encoding:
 
 def _encode_problem(problem: ConstraintProblem, instance: Instance) -> Encoding:
     encoder = _Encoder(problem)
-    for part, weight in instance.constraints:
+    for part, weight in heeding(instance.constraints):
         if isinstance(part, Row):
             encoder.add(encoder.spread(part.terms), part.lower, part.upper, weight)
         elif isinstance(part, AllDifferent):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from cpmodels.constraint.model import ConstraintProblem
 from cpmodels.constraint.parts import AllDifferent, Linear, Table, Term, is_text
+from cpmodels.core.threads import heeding
 from cpmodels.standard.problem import compiled_once
 from cpmodels.standard.scaling import common_scale, require_exact, scaled
 
@@ -51,7 +52,7 @@ def compile_problem(problem: ConstraintProblem) -> Instance:
     }
     parts: list[Row | AllDifferent | Table] = []
     weights: list[Fraction | int] = []
-    for constraint in problem.constraints:
+    for constraint in heeding(problem.constraints):
         part, factor = _row(constraint, largest) if isinstance(constraint, Linear) else (constraint, 1)
         parts.append(part)
         weights.append(Fraction(constraint.weight, factor) if constraint.weight else 0)

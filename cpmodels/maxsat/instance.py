@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cpmodels.core.threads import heeding
 from cpmodels.maxsat.model import MaxSat
 from cpmodels.standard.choices import missing, require_complete
 from cpmodels.standard.problem import compiled_once
@@ -37,7 +38,7 @@ def compile_problem(problem: MaxSat) -> Instance:
     scale = common_scale(weights, "the weights")
     require_exact(scale * sum(weights), "the weights")
     clauses, kept, constant = [], [], 0
-    for clause in problem.clauses:
+    for clause in heeding(problem.clauses):
         literals = dict.fromkeys(clause.literals)
         if clause.weight and not literals:
             constant += scaled(clause.weight, scale)

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cpmodels.core.threads import heeding
 from cpmodels.routing.model import Matrix, Routing
 from cpmodels.routing.routes import Routes
 from cpmodels.standard.problem import compiled_once
@@ -162,7 +163,7 @@ def _straight(routing: Routing) -> tuple[Ints, int]:
     certain = reach < 2**22 and all(x.denominator == 1 for point in scaled for x in point)
     shift = 0.5 if routing._rounding == "nearest" else 0.0
     lengths = np.empty((len(stops), len(stops)), np.int64)
-    for origin, (x, y) in enumerate(points):
+    for origin, (x, y) in heeding(enumerate(points)):
         row = np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2) + shift
         lengths[origin] = np.ceil(row) if routing._rounding == "up" else np.floor(row)
         if not certain:

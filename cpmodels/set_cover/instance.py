@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cpmodels.core.threads import heeding
 from cpmodels.set_cover.model import SetCover
 from cpmodels.standard.problem import compiled_once
 from cpmodels.standard.rows import Rows, new_rows, product, transposed
@@ -34,7 +35,7 @@ def compile_problem(problem: SetCover) -> Instance:
     scale = common_scale(costs, what)
     require_exact(scale * sum(costs), what)
     sets = [*problem.sets.values(), *([element] for element in problem.weights)]
-    elements_of = new_rows([[problem._elements[element] for element in held] for held in sets])
+    elements_of = new_rows([[problem._elements[element] for element in held] for held in heeding(sets)])
     cost = np.array([scaled(value, scale) for value in costs], np.int64)
     return Instance(cost, elements_of, transposed(elements_of, len(problem._elements)), scale)
 

@@ -9,6 +9,7 @@ from cpmodels.constraint.builder import ConstraintModel
 from cpmodels.constraint.checker import soft_violations
 from cpmodels.constraint.encoding import fits
 from cpmodels.constraint.model import ConstraintProblem
+from cpmodels.core.building import building
 from cpmodels.core.run import Run
 from heuristics.constraint.local_search import local_search
 from heuristics.search.neighbourhoods import Effort, Neighbourhood, NeighbourhoodSearch, around_incumbent
@@ -37,7 +38,7 @@ def _alternate(problem: ConstraintProblem, run: Run) -> None:
         )
         if run.solution is not None and not run.done:
             neighbourhoods = neighbourhoods or NeighbourhoodSearch(
-                [_Neighbourhoods(problem).draw], _EFFORT, np.random.default_rng(run.seed)
+                [_Neighbourhoods(problem, run).draw], _EFFORT, np.random.default_rng(run.seed)
             )
             conflicts = steps // _STEPS_PER_CONFLICT if run.counted else None
             part = run.part("neighbourhoods", seconds=seconds, evaluations=conflicts)
@@ -50,8 +51,9 @@ def _alternate(problem: ConstraintProblem, run: Run) -> None:
 class _Neighbourhoods:
     """Variables that constraints tie together, around a soft constraint that the incumbent breaks."""
 
-    def __init__(self, problem: ConstraintProblem) -> None:
-        self._problem, self.built = problem, ConstraintModel(problem)
+    def __init__(self, problem: ConstraintProblem, run: Run) -> None:
+        with building(run) as model:
+            self._problem, self.built = problem, ConstraintModel(problem, model)
         self._scopes_of: dict[str, list[tuple[str, ...]]] = {name: [(name,)] for name in self.built.value}
         for constraint in problem.constraints:
             scope = constraint.variables

@@ -54,12 +54,15 @@ def _optimum(problem: PreemptiveProblem, poll: Poll) -> tuple[Exact, Timetable]:
 
 def cpsat(problem: PreemptiveProblem, run: Run, *, grid: Any = None, horizon: Any = None) -> None:
     """CP-SAT on a time grid. A schedule off the grid may be better, so the proof is the exact bound's."""
-    from cpmodels.core.cpsat import solve_built
+    from cpmodels.core.building import building
+    from cpmodels.core.cpsat import solve_built, unless_too_large
 
-    built = run.family.build(problem, None, grid=grid, horizon=horizon)
-    optimum.exact(problem, run.part("exact", 0.5))
-    built.outside = run.lower_bound
-    if run.solution is not None:
-        built.add_hint(run.solution)
-    if not run.done:
-        solve_built(run, built)
+    with unless_too_large(run):
+        with building(run) as model:
+            built = run.family.build(problem, model, grid=grid, horizon=horizon)
+        optimum.exact(problem, run.part("exact", 0.5))
+        built.outside = run.lower_bound
+        if run.solution is not None:
+            built.add_hint(run.solution)
+        if not run.done:
+            solve_built(run, built)

@@ -117,7 +117,8 @@ def cooperate(
     takes over its thread, with another seed.
     """
     search[1](problem, run.part(search[0], 0.05, seconds=0.05))
-    _ThreeMethods(run, problem, search, bound, exact).solve()
+    with suppress(TooLargeError):  # The call ended while a model was being built.
+        _ThreeMethods(run, problem, search, bound, exact).solve()
 
 
 class _ThreeMethods(Portfolio):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bounds.set_cover import bounds_if_taken, lagrangian
+from cpmodels.core.building import building
 from cpmodels.core.run import Run
 from cpmodels.set_cover.builder import SetCoverModel
 from cpmodels.set_cover.instance import compile_problem
@@ -19,5 +20,6 @@ def auto(problem: SetCover, run: Run) -> None:
 
 def _exact(problem: SetCover, run: Run, workers: int) -> None:
     bounds = bounds_if_taken(compile_problem(problem), run.part("lagrangian", 0.1))
-    built = SetCoverModel(problem)
+    with building(run) as model:
+        built = SetCoverModel(problem, model)
     prove_by_stages(run, built, built._taken, bounds, 3 * len(problem.elements), workers)
