@@ -59,8 +59,9 @@ def compare(
     as_json: JsonOption = False,
 ) -> None:
     """Measure heuristics and bounds against the optima. Exits with 1 if a run is invalid or fails."""
+    from cpmodels.comparison import comparing
     from cpmodels.comparison.results import output_suffix
-    from cpmodels.verbs import comparing, plots
+    from cpmodels.facade import plots
 
     if known and no_known:
         raise InputError("give either --known or --no-known, not both")

@@ -78,7 +78,7 @@ def solve(
     _write(result, kinds, plot)
     explanation = _explanation(result, time_limit, workers, seed) if explain and family.explain else None
     if report:
-        from cpmodels.verbs import plots
+        from cpmodels.facade import plots
 
         plots.report(replace(result, reason=str(explanation)) if explanation else result, report)
     if json:
@@ -102,7 +102,7 @@ def _write(result: Result, kinds: dict[Path, str], plot: Path | None) -> None:
         if path not in skipped:
             storing.write(result, path)
     if plot and plot not in skipped:
-        from cpmodels.verbs import plots
+        from cpmodels.facade import plots
 
         plots.plot(result, path=plot)
     for path in skipped:

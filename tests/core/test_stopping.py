@@ -1,4 +1,4 @@
-"""Work that is late ends by itself. Threads wait for events here, so nothing depends on the machine's speed."""
+"""Work that is late ends by itself. Threads wait for events here, so no test depends on speed."""
 
 import itertools
 import math
@@ -76,7 +76,8 @@ def stuck(problem, run):
     run.offer([True, False, False])
     threading.Event().wait()
 import cpmodels as cm
-entry.FAMILY = dataclasses.replace(entry.FAMILY, auto=stuck, screen=None, examples={"three": lambda: cm.MaxSat(3)})
+examples = {"three": lambda: cm.MaxSat(3)}
+entry.FAMILY = dataclasses.replace(entry.FAMILY, auto=stuck, screen=None, examples=examples)
 sys.argv[1:] = ["solve", "three", "--time-limit", "1"]
 main()
 """
