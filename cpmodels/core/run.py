@@ -74,6 +74,8 @@ class Run:
         """The raw value of each iteration of a subgradient method."""
         self.notes: dict[str, Any] = {}
         """What methods leave for one another, such as reduced domains."""
+        self.halt = bytearray(1)
+        """Becomes 1 when the whole call is stopped, for a kernel whose single step may be long."""
         self.best = _Best()
         self._given_upper_bound = upper_bound
         self._started = CLOCK.now()
@@ -150,6 +152,7 @@ class Run:
     def stop(self) -> None:
         """End this run and its parts."""
         self._stopped = True
+        self.halt[0] |= self._parent is None
 
     def spend(self, evaluations: int) -> None:
         """Count work: schedules decoded, moves made, iterations or conflicts."""
@@ -273,7 +276,9 @@ class Run:
                 more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
                 message = f"'{self.method}' gave an invalid solution: {violations[0]}{more}"
                 raise InvalidSolutionError(message, violations)
-            objective = self.family.evaluate(self.problem, solution)
+            return self._keep(solution, self.family.evaluate(self.problem, solution))
+
+    def _keep(self, solution: Any, objective: Number) -> bool:
         with self.best.lock:
             if not self._beats_incumbent(objective):
                 return False

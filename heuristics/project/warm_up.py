@@ -70,7 +70,9 @@ def _classical_methods() -> None:
 def _general_methods() -> None:
     # The general decoder comes first and alone. By then the other job has cached the kernels that both need.
     instance = compile_project(_flexible(capacity=2))
-    tables = new_tables(instance, np.zeros(0, np.bool_), (), instance.activities.release, backward=False)
+    tables = new_tables(
+        instance, np.zeros(0, np.bool_), (), instance.activities.release, bytearray(1), backward=False
+    )
     decode_general(tables, new_candidates(0, instance.size, timed=False), 0, False, 0)
     for capacity in (2, 1):
         tabu(project := _flexible(capacity), _run(project))

@@ -112,3 +112,25 @@ def test_no_start_makes_a_pausable_activity_outlast_its_longest_span():
         assert (
             max((own[-1][1] - own[0][0] for own in spans), default=0) <= compile_project(project).longest[0]
         )
+
+
+@pytest.mark.parametrize("pausable", [False, True])
+def test_work_of_millions_of_calendar_periods_decodes_by_skipping_them(pausable):
+    project = cm.Project()
+    project.add_resource("crew", cm.Repeating([3, 3, 3, 0 if pausable else 2, 2]))
+    project.add_resource("power", cm.Repeating([2, 2, 2, 2, 0]), weight=1)
+    for k in range(3):
+        project.add_activity(f"{k}", 4 * 10**9 + 4 * k, {"crew": 2, "power": 1}, pausable=pausable)
+    result = cm.solve(project, method="priority", samples=4)
+    # They run one after another; with pauses, on four days of five. Each fifth period overloads the power.
+    makespan = (15 * 10**9 + 15) if pausable else (12 * 10**9 + 12)
+    assert (result.solution.makespan, result.objective) == (makespan, makespan + makespan // 5)
+
+
+@pytest.mark.parametrize("method", ["priority", "genetic", "tabu", "annealing"])
+def test_a_constraint_can_force_modes_that_have_no_merit(method):
+    project = cm.Project()
+    project.add_resource("press")
+    jobs = [project.add_activity(f"{k}", modes=[cm.Mode(0), cm.Mode(3, {"press": 1})]) for k in range(12)]
+    project.add_constraint(sum(job.in_mode(1) for job in jobs) >= 11)
+    assert cm.solve(project, method=method, max_evaluations=200).objective == 33

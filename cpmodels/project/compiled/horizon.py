@@ -16,11 +16,16 @@ from math import lcm, prod
 import numpy as np
 
 from cpmodels.core.errors import InputError, quote
+from cpmodels.project import features
 from cpmodels.project.compiled.instance import MODE, NEVER, Instance, Ints
 from cpmodels.project.model.profiles import Repeating, StepList, Steps
 
+SUPPORT = features.Support("the derived horizon", features.GENERAL)
+"""For any other feature the horizon is only generous, and nothing is proved beyond it."""
+
 _LONGEST_HORIZON = 2**46
 _LONGEST_SKEWED_HORIZON = 10**9
+_GENEROSITY = 2
 _MOST_STEPS = 4_000_000
 _MOST_BREAKS = 10_000
 _LARGEST_OBJECTIVE = 2**61
@@ -77,10 +82,12 @@ def _closed_in_cycle(profiles: Sequence[Repeating], period: int) -> int:
 
 def derive_horizon(instance: Instance, given: int | None) -> tuple[int, bool]:
     """The horizon to search within, and whether it is proved to lose no optimum."""
-    horizon, is_safe = _safe_horizon(instance)
+    horizon, is_safe = serial_horizon(instance)
     deadlines = instance.activities.deadline
     if given is not None or (instance.size and deadlines.max() < NEVER):
         horizon, is_safe = int(deadlines.max(initial=0)) if given is None else given, True
+    if given is None and not SUPPORT.covers(instance.features):
+        horizon, is_safe = _GENEROSITY * max(horizon, serial_horizon(instance)[0]), False
     longest, capacities = _LONGEST_HORIZON, instance.capacities
     for resource in np.flatnonzero(capacities.period):
         cycles = max(2, _MOST_STEPS // int(capacities.first[resource + 1] - capacities.first[resource]))
@@ -105,7 +112,8 @@ def _settled_time(instance: Instance) -> int:
     return max(int(time.max(initial=0)) for time in times)
 
 
-def _safe_horizon(instance: Instance) -> tuple[int, bool]:
+def serial_horizon(instance: Instance) -> tuple[int, bool]:
+    """A time by which the activities can end one after another, and whether some optimum surely does."""
     lags, rows = instance.lags, instance.rows
     period = lcm(*(int(period) for period in instance.capacities.period if period))
     reach = np.zeros(instance.size, np.int64)

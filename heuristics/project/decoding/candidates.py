@@ -59,6 +59,14 @@ def is_better(violation: int, cost: int, other_violation: int, other_cost: int) 
     return violation < other_violation or (violation == other_violation and cost < other_cost)
 
 
+@kernel
+def keep_no_worse(source: Candidates, into: Candidates, count: int) -> None:
+    """Copy each of the first `count` candidates to the same row, unless the one there is better."""
+    for row in range(count):
+        if not is_better(into.violation[row], into.cost[row], source.violation[row], source.cost[row]):
+            copy_row(source, row, into, row)
+
+
 def best_row(pool: Candidates, count: int) -> int:
     """The best of the first `count` candidates."""
     return int(np.lexsort((pool.cost[:count], pool.violation[:count]))[0])

@@ -8,29 +8,43 @@ from functools import cached_property
 import numpy as np
 
 from bounds.project.paths import longest_paths
-from cpmodels.core.jit import Bools, Ints
+from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.domains import Domain
-from cpmodels.project.compiled.instance import NEVER, Arcs, Instance
+from cpmodels.project.compiled.instance import MODE, NEVER, Arcs, Instance
 from cpmodels.project.model.schedule import Schedule
-from heuristics.project.decoding.candidates import Candidates, copy_row, new_candidates
+from heuristics.project.decoding.candidates import Candidates, keep_no_worse, new_candidates
 from heuristics.project.decoding.dense import Dense, decode_dense, new_dense, suits_dense
+from heuristics.project.decoding.fast import FastDecoder, new_fast_decoder, sort_by_falling_end
 from heuristics.project.decoding.general import decode_general
+from heuristics.project.decoding.justification import free_until, latest_ends
+from heuristics.project.decoding.mirror import mirrored
 from heuristics.project.decoding.scoring import score
 from heuristics.project.decoding.space import needs_timing, new_space, ordering_lags
 from heuristics.project.decoding.tables import Tables, new_tables
 from heuristics.search.rng import Rng
 
 _PATIENCE = 20
+_MOST_IN_FIXED_ORDER = 0.1
 
 
 class Decoder:
     """Turns candidates into schedules. It has working memory, so each thread needs its own.
 
     `domains`, if given, are the times at which each activity can start in any schedule of interest.
+    With them, or without `fast`, all but the classical problem goes to the general decoder.
     """
 
-    def __init__(self, instance: Instance, domains: Sequence[Domain] = ()) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        domains: Sequence[Domain] = (),
+        *,
+        fast: bool = True,
+        halt: bytearray | None = None,
+    ) -> None:
+        self._halt = halt or bytearray(1)
         self.instance, self._domains = instance, domains
         self.ordering, self.topological = ordering_lags(instance)
         self.space = new_space(instance, self.ordering)
@@ -40,12 +54,22 @@ class Decoder:
         self._dense: Dense | None = None
         if self.ordering.all() and suits_dense(instance, self.space.usable):
             self._dense = new_dense(instance)
+        self._fast: FastDecoder | None = None
+        if fast and self._dense is None and not domains and not _has_rows_on_time(instance):
+            self._fast = _fast_decoder(instance)
+        self._mirror: FastDecoder | None = None
+        self._pivot = -1
         self._spares = self.new_candidates(0), self.new_candidates(0)
 
     @property
     def is_dense(self) -> bool:
-        """Whether the fast decoder is in use."""
+        """Whether the decoder of the classical problem is in use."""
         return self._dense is not None
+
+    @property
+    def is_general(self) -> bool:
+        """Whether the general decoder, which is the slowest, is in use."""
+        return self._dense is None and self._fast is None
 
     @cached_property
     def tail(self) -> Ints:
@@ -69,7 +93,7 @@ class Decoder:
     ) -> None:
         """Complete the first `count` candidates; with `justify`, by forward-backward improvement.
 
-        In the fast decoder, `remode` is the chance that an activity takes its quickest mode.
+        In the classical decoder, `remode` is the chance that an activity takes its quickest mode.
         """
         if self._dense is None or parallel:
             self._forward(pool, count, parallel)
@@ -109,32 +133,27 @@ class Decoder:
 
     @cached_property
     def _forward_tables(self) -> Tables:
-        return new_tables(self.instance, self.ordering, self._domains, self.earliest, backward=False)
+        return new_tables(
+            self.instance, self.ordering, self._domains, self.earliest, self._halt, backward=False
+        )
 
     @cached_property
     def _backward_tables(self) -> Tables:
         return new_tables(
-            self.instance, self.ordering, (), np.full(self.instance.size, -NEVER), backward=True
+            self.instance, self.ordering, (), np.full(self.instance.size, -NEVER), self._halt, backward=True
         )
 
     @cached_property
     def _can_justify(self) -> bool:
         """Pauses and exclusive precedences mean something else when time is reversed."""
         instance = self.instance
-        return not (self.timed or instance.activities.pausable.any() or len(instance.exclusives.before))
+        is_mirrored = self._fast is not None and features.VARYING_DEMANDS not in instance.features
+        pauses_differ = instance.activities.pausable.any() and not is_mirrored
+        return not (self.timed or pauses_differ or len(instance.exclusives.before))
 
     @cached_property
     def _free_until(self) -> Ints:
-        """By activity, the end up to which it may move at no cost."""
-        costs = self.instance.costs
-        has_due = (costs.tardiness > 0) | (costs.tardy > 0)
-        always_costs = (
-            (costs.completion > 0)
-            | (np.diff(costs.first_piece) > 0)
-            | (costs.lateness > 0) & (costs.due < NEVER)
-        )
-        free_until = np.minimum(np.where(has_due, costs.due, NEVER), costs.soft_deadline)
-        return np.where(always_costs, 0, np.minimum(free_until, self.instance.activities.deadline))
+        return free_until(self.instance)
 
     def _score(self, pool: Candidates, count: int) -> None:
         instance = self.instance
@@ -142,26 +161,56 @@ class Decoder:
         score(*tables, instance.modes.activity, instance.activities.deadline, pool, count, self._blame)
 
     def _forward(self, pool: Candidates, count: int, parallel: bool) -> None:
-        decode_general(self._forward_tables, pool, count, parallel, _PATIENCE)
+        if self._fast is None or parallel:
+            decode_general(self._forward_tables, pool, count, parallel, _PATIENCE)
+            pool.order[:count] = _sorted_by(pool.start[:count], pool.order[:count])
+        else:
+            self._fast.decode(pool, count)
         self._score(pool, count)
-        pool.order[:count] = _sorted_by(pool.start[:count], pool.order[:count])
+
+    def _backward(self, pool: Candidates, late: Candidates, count: int) -> None:
+        """Shift everything as late as costs nothing. That leaves the lists of `late` in the order of time."""
+        end = pool.end[:count]
+        if self._fast and end.max() > self._pivot:
+            self._pivot = 2 * int(end.max())
+            self._mirror = new_fast_decoder(mirrored(self.instance, self._pivot), 2 * self._pivot + 16)
+        late.mode[:count] = pool.mode[:count]
+        if self._mirror:
+            late.order[:count] = pool.order[:count]
+            sort_by_falling_end(late.order, pool.end, count, self._mirror.lists.scratch[0])
+            late.target[:count] = self._pivot - latest_ends(end, self._free_until)
+            self._mirror.decode(late, count, reverse=True)
+        else:
+            late.order[:count] = _sorted_by(-end, pool.order[:count, ::-1])
+            late.target[:count] = -latest_ends(end, self._free_until)
+            decode_general(self._backward_tables, late, count, False, _PATIENCE)
+            late.order[:count] = _sorted_by(-late.end[:count], late.order[:count, ::-1])
 
     def _justify(self, pool: Candidates, count: int) -> None:
-        """Shift everything as late as costs nothing, then early again, and keep what is no worse."""
+        """Shift everything late, then early again, and keep what is no worse."""
         if len(self._spares[0].cost) < count:
             self._spares = new_candidates(count, self.instance.size, timed=True), self.new_candidates(count)
         late, early = self._spares
-        end = pool.end[:count]
-        late.mode[:count] = early.mode[:count] = pool.mode[:count]
-        late.order[:count] = _sorted_by(-end, pool.order[:count, ::-1])
-        late.target[:count] = -np.maximum(end, np.minimum(self._free_until, end.max(axis=1, keepdims=True)))
-        decode_general(self._backward_tables, late, count, False, _PATIENCE)
-        early.order[:count] = _sorted_by(-late.end[:count], late.order[:count, ::-1])
+        self._backward(pool, late, count)
+        early.mode[:count], early.order[:count] = pool.mode[:count], late.order[:count]
         self._forward(early, count, parallel=False)
-        fewer_faults = np.sign(pool.violation[:count] - early.violation[:count])
-        kept: Bools = 2 * fewer_faults + np.sign(pool.cost[:count] - early.cost[:count]) >= 0
-        for row in np.flatnonzero(kept).tolist():
-            copy_row(early, row, pool, row)
+        keep_no_worse(early, pool, count)
+
+
+def _fast_decoder(instance: Instance) -> FastDecoder | None:
+    """The fast decoder, unless it would miss much. It mends no soft or loose lag, and it places the activities
+    that any other lag lets overlap in one fixed order."""
+    fast, arcs = new_fast_decoder(instance), instance.arcs
+    if fast is None or not fast.blocks.is_kept.all():
+        return None
+    is_fixed = (arcs.value < 0) & (fast.blocks.leader[arcs.tail] != fast.blocks.leader[arcs.head])
+    return fast if len(np.unique(arcs.head[is_fixed])) <= _MOST_IN_FIXED_ORDER * instance.size else None
+
+
+def _has_rows_on_time(instance: Instance) -> bool:
+    """Whether a hard linear constraint has a start or an end in it. Only the general decoder mends those."""
+    rows = instance.rows
+    return bool((np.repeat(rows.weight == 0, np.diff(rows.first)) & (rows.kind != MODE)).any())
 
 
 def _sorted_by(times: Ints, order: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from __future__ import annotations
 from cpmodels.core.jit import Ints, inner, kernel
 from cpmodels.project.compiled.instance import NEVER
 from heuristics.project.decoding.candidates import Candidates
+from heuristics.project.decoding.lookback import FIRST_FLOOR, next_floor
 from heuristics.project.decoding.mending import intruder, mend_exclusives, mend_row
 from heuristics.project.decoding.placing import (
     EJECTED,
@@ -94,6 +95,23 @@ def _next_to_eject(tables: Tables, activity: int, arc: int, patience: int) -> tu
 
 
 @inner
+def _overload(tables: Tables, resource: int, used: int, time: int, end: int) -> int:
+    """By how much a steady use passes the capacity in `[time, end)`. One period of it stands for the rest."""
+    own, total, lap_end, lap_total = tables.resources[resource], 0, NEVER, 0
+    may_skip = own.period > 0 and not tables.backward
+    while time < end:
+        if may_skip and time >= own.repeat_from:
+            lap_end, lap_total, may_skip = time + own.period, total, False
+        capacity, until = capacity_at(tables.resources, tables.steps, tables.backward, resource, time)
+        until = min(until, end, lap_end)
+        total, time = total + max(0, used - capacity) * (until - time), until
+        if time == lap_end:
+            laps, lap_end = (end - time) // own.period, NEVER
+            total, time = total + laps * (total - lap_total), time + laps * own.period
+    return total
+
+
+@inner
 def _resource_faults(tables: Tables) -> tuple[int, int]:
     """The violation of setups and exclusive precedences, and the cost of soft capacities."""
     activities, resources, loads = tables.activities, tables.resources, tables.loads
@@ -118,12 +136,10 @@ def _resource_faults(tables: Tables) -> tuple[int, int]:
             if after >= 0:
                 violation += max(0, before.end + setup_time(tables, resource, user.kind, after) - after_start)
         for step in range(own.first_load + 1, own.first_load + own.loads - 2 if own.weight else 0):
-            time = loads[step].time
-            while loads[step].used and time < loads[step + 1].time:
-                capacity, until = capacity_at(resources, tables.steps, tables.backward, resource, time)
-                until = min(until, loads[step + 1].time)
-                cost += own.weight * max(0, loads[step].used - capacity) * (until - time)
-                time = until
+            if loads[step].used:
+                cost += own.weight * _overload(
+                    tables, resource, loads[step].used, loads[step].time, loads[step + 1].time
+                )
     return violation, cost
 
 
@@ -151,13 +167,15 @@ def decode_general(tables: Tables, pool: Candidates, count: int, parallel: bool,
     activities, queue, size = tables.activities, tables.queue, pool.order.shape[1]
     for row in range(count):
         _reset(tables, pool, row)
-        busy_until, misfits = -NEVER, 0
+        busy_until, misfits, floor = -NEVER, 0, FIRST_FLOOR
         while queue[0]:
             # A key is `time * size + rank`, where the time is 0 in the serial scheme.
             key = _pop(queue)
             activity = int(pool.order[row, key % size])
             own = activities[activity]
             lenient = pool.lenient.shape[1] > 0 and pool.lenient[row, activity] != 0
+            if own.state == UNSEEN:
+                own.least_start = max(own.least_start, floor[0])
             start, end = earliest_fit(tables, activity, lenient, busy_until)
             if start == NEVER and pool.lenient.shape[1] and not lenient:
                 pool.lenient[row, activity] = 1
@@ -171,6 +189,7 @@ def decode_general(tables: Tables, pool: Candidates, count: int, parallel: bool,
             own.start = start if fits else own.least_start
             own.end = end if fits else own.start + tables.modes[own.mode].duration
             busy_until, misfits = max(busy_until, own.end), misfits + (not fits)
+            floor = next_floor(floor, own.start) if first_time else floor
             _occupy(tables, activity, PLACED if fits else MISFIT)
             for arc in tables.arcs[own.first_arc : activities[activity + 1].first_arc]:
                 head, least = activities[arc.head], arc.value + (own.end if arc.from_end else own.start)
@@ -194,5 +213,5 @@ def decode_general(tables: Tables, pool: Candidates, count: int, parallel: bool,
                 activities[activity].start,
                 activities[activity].end,
             )
-        violation, pool.cost[row] = _resource_faults(tables)
+        violation, pool.cost[row] = (1, 0) if tables.halt[0] else _resource_faults(tables)
         pool.violation[row] = violation + _MISFIT_VIOLATION * misfits

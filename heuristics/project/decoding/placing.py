@@ -10,30 +10,40 @@ from heuristics.project.decoding.timeline import capacity_at, load_at
 
 UNSEEN, EJECTED, PLACED, MISFIT = 0, 1, 2, 3
 """The states of an activity. A misfit found no room, and uses no resource."""
+_MOST_TRIES = 100_000
 
 
 @inner
 def work_done_at(tables: Tables, mode: int, start: int, work: int) -> int:
-    """When a pausable activity has done `work` periods; `NEVER` if a break does not end."""
-    resources, time, done = tables.resources, start, 0
-    settled, cycle = tables.modes[mode].settled, tables.modes[mode].cycle
-    give_up = max(start, settled) + cycle
+    """When a pausable activity has done `work` periods; `NEVER` if a break does not end.
+
+    Once it has worked through one whole period of its calendars, it skips as many more as its demands allow.
+    """
+    resources, own, time, done = tables.resources, tables.modes[mode], start, 0
+    give_up, lap_end, lap_done, lap_phase = max(start, own.settled) + own.cycle, NEVER, 0, -1
     while done < work:
-        stretch, closed_until = work - done, time
-        for run in tables.runs[tables.modes[mode].first_run : tables.modes[mode + 1].first_run]:
+        phase_end, open_until, closed_until = work, NEVER, time
+        for run in tables.runs[own.first_run : tables.modes[mode + 1].first_run]:
             if run.offset > done:
-                stretch = min(stretch, run.offset - done)
+                phase_end = min(phase_end, run.offset)
             elif run.offset + run.length > done and not resources[run.resource].weight:
                 capacity, until = capacity_at(resources, tables.steps, tables.backward, run.resource, time)
-                stretch = min(stretch, until - time, run.offset + run.length - done)
+                phase_end, open_until = min(phase_end, run.offset + run.length), min(open_until, until)
                 closed_until = closed_until if capacity else max(closed_until, until)
-        if closed_until > give_up:
+        if closed_until > give_up or tables.halt[0]:
             return NEVER
         if closed_until > time:
             time = closed_until
+        elif time >= lap_end and phase_end == lap_phase:
+            laps = (phase_end - done - 1) // (done - lap_done)
+            time, done, lap_end = time + laps * own.period, done + laps * (done - lap_done), NEVER
+            give_up = time + own.cycle
         else:
+            if phase_end != lap_phase and own.period and time >= own.settled:
+                lap_end, lap_done, lap_phase = time + own.period, done, phase_end
+            stretch = min(phase_end - done, open_until - time, lap_end - time if lap_end > time else NEVER)
             time, done = time + stretch, done + stretch
-            give_up = max(time, settled) + cycle
+            give_up = max(time, own.settled) + own.cycle
     return time
 
 
@@ -112,21 +122,31 @@ def _after_neighbours(tables: Tables, resource: int, kind: int, start: int, end:
 
 @inner
 def _first_room(tables: Tables, run: Table, begin: int, length: int, pauses: bool, give_up: int) -> int:
-    """The first time from `begin` at which the run fits. Where it `pauses`, only the end of one conflict."""
-    resources, loads = tables.resources, tables.loads
+    """The first time from `begin` at which the run fits. Where it `pauses`, only the end of one conflict.
+
+    While the use stays the same and the capacity only repeats, two periods show what all the others hold.
+    """
+    resources, loads, own = tables.resources, tables.loads, tables.resources[run.resource]
     step = load_at(resources, loads, run.resource, begin)
-    pauses = pauses and not resources[run.resource].weight
+    pauses = pauses and not own.weight
     time, capacity, capacity_until = begin, 0, begin
+    repeats_from = begin if tables.backward else max(begin, own.repeat_from)
+    repeats_until = -own.repeat_from if tables.backward else NEVER
     while time < begin + length:
         if time >= capacity_until:
             capacity, capacity_until = capacity_at(
                 resources, tables.steps, tables.backward, run.resource, time
             )
+        since, until = max(repeats_from, loads[step].time), min(repeats_until, loads[step + 1].time)
+        is_repeating = own.period > 0 and since <= time < until - 3 * own.period
         time = min(capacity_until, loads[step + 1].time)
         if loads[step].used + run.amount > capacity and not (pauses and capacity == 0):
-            begin = time
+            recurs = length > own.period or (time > since + 2 * own.period and not pauses)
+            time = begin = max(time, until - 2 * own.period) if is_repeating and recurs else time
             if pauses or begin > give_up:
                 break
+        elif is_repeating and time > max(since, begin) + own.period:
+            time = until
         step += time == loads[step + 1].time
     return begin
 
@@ -142,7 +162,11 @@ def earliest_fit(tables: Tables, activity: int, lenient: bool, busy_until: int) 
         start = _start_to_end_from(tables, own.mode, start, own.least_end)
     give_up = max(start, own.least_end, mode.settled, busy_until) + 2 * mode.cycle
     window, last_window = own.first_window, tables.activities[activity + 1].first_window
-    while start <= give_up:
+    tries = 0
+    while start <= give_up and not tables.halt[0]:
+        tries += 1
+        if tries == _MOST_TRIES:  # Calendars that seldom agree, under long work: go behind all of it.
+            start = max(start, busy_until)
         while window < last_window and tables.windows[window].high < start:
             window += 1
         if window < last_window and start < tables.windows[window].low:

@@ -10,8 +10,10 @@ from bounds.project.network import peak_capacities, run_modes
 from bounds.project.paths import strong_components
 from cpmodels.core.jit import Bools, Ints, inner, int64, kernel
 from cpmodels.project.compiled.instance import MODE, NEVER, Instance, offsets
-from heuristics.project.decoding.candidates import Indices
-from heuristics.search.rng import Rng, below
+from heuristics.project.decoding.candidates import Candidates, Indices
+from heuristics.search.rng import Rng, below, uniform
+
+_MOST_BUDGET_CELLS = 4_000_000
 
 
 class Space(NamedTuple):
@@ -23,7 +25,7 @@ class Space(NamedTuple):
     """By mode, 0 if it is never worth choosing; otherwise more, the more of the budgets it takes."""
     consumption: Ints
     budget: Ints
-    """The hard budgets only."""
+    """The hard budgets only, and the hard linear constraints on modes."""
     ideal: Ints
     """By activity, the start at which its own cost is least."""
     flexible: Ints
@@ -66,12 +68,8 @@ def new_space(instance: Instance, ordering: Bools) -> Space:
     """The search space of a problem."""
     tail, head = instance.lags.tail[ordering], instance.lags.head[ordering]
     sides = _links(instance.size, head, tail), _links(instance.size, tail, head)
-    hard = instance.budgets.weight == 0
-    consumption, budget = (
-        np.ascontiguousarray(instance.budgets.consumption[:, hard]),
-        instance.budgets.limit[hard],
-    )
-    share = (consumption / np.maximum(1, budget)).sum(axis=1)
+    consumption, budget = _hard_budgets(instance)
+    share = (consumption / np.maximum(1, np.abs(budget))).sum(axis=1)
     usable = _usable_modes(instance, consumption, budget) * (1 + np.argsort(np.argsort(share)))
     return Space(
         np.array([first for first, _ in sides]),
@@ -84,6 +82,25 @@ def new_space(instance: Instance, ordering: Bools) -> Space:
         np.flatnonzero(instance.by_activity(np.add, np.sign(usable)) > 1),
         instance.horizon,
     )
+
+
+def _hard_budgets(instance: Instance) -> tuple[Ints, Ints]:
+    """The consumption by mode, and the limits. Each side of a hard linear constraint on modes is a budget too."""
+    budgets, rows, modes = instance.budgets, instance.rows, len(instance.modes.activity)
+    columns, limits = (
+        [budgets.consumption[:, budgets.weight == 0]],
+        budgets.limit[budgets.weight == 0].tolist(),
+    )
+    for row in np.flatnonzero(rows.weight == 0).tolist():
+        own = slice(rows.first[row], rows.first[row + 1])
+        if (rows.kind[own] == MODE).all() and len(limits) * modes < _MOST_BUDGET_CELLS:
+            column = np.zeros((modes, 1), np.int64)
+            column[rows.subject[own], 0] = rows.coefficient[own]
+            for sign, limit in ((1, rows.upper[row]), (-1, -rows.lower[row])):
+                if limit < NEVER:
+                    columns.append(sign * column)
+                    limits.append(limit)
+    return np.hstack(columns).astype(np.int64, order="C"), np.array(limits, np.int64)
 
 
 def _usable_modes(instance: Instance, consumption: Ints, budget: Ints) -> Bools:
@@ -134,6 +151,22 @@ def other_mode(space: Space, activity: int, mode: int, rng: Rng) -> int:
     return mode
 
 
+@inner
+def retarget(
+    space: Space, pool: Candidates, row: int, activity: int, start: int, reach: int, rng: Rng
+) -> None:
+    """Change one activity's timing: to its ideal start, to none, or to a time near `start`."""
+    choice = uniform(rng)
+    if choice < 0.2:
+        pool.lenient[row, activity] = 1 - pool.lenient[row, activity]
+    if choice < 0.5:
+        pool.target[row, activity] = space.ideal[activity] if uniform(rng) < 0.6 else 0
+    else:
+        distance = int((1.0 + reach) ** uniform(rng))
+        # Where lateness costs nothing more, targets would otherwise double from generation to generation.
+        pool.target[row, activity] = min(start + (distance if choice < 0.75 else -distance), space.horizon)
+
+
 @kernel
 def meet_budgets(space: Space, modes: Indices, left: Ints, rng: Rng) -> None:
     """Change modes at random, never for the worse, until the hard budgets hold or patience ends."""
@@ -162,7 +195,7 @@ def meet_budgets(space: Space, modes: Indices, left: Ints, rng: Rng) -> None:
 
 
 @inner
-def move_in_list(space: Space, order: Indices, source: int, goal: int, marks: Ints) -> None:
+def move_in_list(first_link: Ints, link: Ints, order: Indices, source: int, goal: int, marks: Ints) -> None:
     """Move the activity at `source` to `goal`, with those in between that must stay on that side of it.
 
     `marks` is all 0 before and after. Its upper half holds the activities on the move.
@@ -174,15 +207,13 @@ def move_in_list(space: Space, order: Indices, source: int, goal: int, marks: In
         if place == source or marks[activity]:
             marks[size + carried] = activity
             carried += 1
-            for link in space.link[
-                side, space.first_link[side, activity] : space.first_link[side, activity + 1]
-            ]:
-                marks[link] = 1
+            for other in link[side, first_link[side, activity] : first_link[side, activity + 1]]:
+                marks[other] = 1
         else:
             order[free_place] = activity
             free_place += step
     for k in range(carried):
         activity = marks[size + k]
         order[free_place + k * step] = activity
-        for link in space.link[side, space.first_link[side, activity] : space.first_link[side, activity + 1]]:
-            marks[link] = 0
+        for other in link[side, first_link[side, activity] : first_link[side, activity + 1]]:
+            marks[other] = 0

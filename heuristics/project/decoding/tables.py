@@ -10,9 +10,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bounds.project.network import run_modes
-from cpmodels.core.jit import Ints
+from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.tables import Table, table
 from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.compiled.instance import MODE, Instance, Lags, offsets
@@ -23,7 +24,8 @@ _MOST_CYCLES = 10_000
 class Tables(NamedTuple):
     activities: Table
     modes: Table
-    """After a mode's `settled` time and all that is placed, `cycle` more periods show every way to fit."""
+    """After a mode's `settled` time and all that is placed, `cycle` more periods show every way to fit.
+    `period` is that of its calendars, or 0 where that is not known."""
     runs: Table
     arcs: Table
     windows: Table
@@ -42,10 +44,17 @@ class Tables(NamedTuple):
     queue: Ints
     backward: bool
     horizon: int
+    halt: NDArray[np.uint8]
+    """See `Run.halt`."""
 
 
 def new_tables(
-    instance: Instance, ordering: np.ndarray, domains: Sequence[Domain], earliest: Ints, backward: bool
+    instance: Instance,
+    ordering: np.ndarray,
+    domains: Sequence[Domain],
+    earliest: Ints,
+    halt: bytearray,
+    backward: bool,
 ) -> Tables:
     """The tables and the working memory of one decoder. `ordering` marks the lags that lists respect."""
     size, runs, capacities = instance.size, instance.runs, instance.capacities
@@ -60,6 +69,7 @@ def new_tables(
     first_row, rows, terms = _rows(instance, backward)
     setups, exclusives = instance.setups, instance.exclusives
     by_resource = np.argsort(exclusives.resource, kind="stable")
+    cycle, is_period = _common_periods(instance, run_mode)
     return Tables(
         activities=table(
             size + 1,
@@ -77,7 +87,8 @@ def new_tables(
             duration=instance.modes.duration,
             span=instance.modes.longest_span,
             settled=[] if backward else _settled_times(instance, run_mode),
-            cycle=_common_periods(instance, run_mode) + setups.time.max(initial=0),
+            cycle=cycle + setups.time.max(initial=0),
+            period=cycle * is_period * (not backward),
         ),
         runs=table(
             len(offset),
@@ -110,6 +121,7 @@ def new_tables(
         queue=np.zeros(size + 1, np.int64),
         backward=backward,
         horizon=instance.horizon,
+        halt=np.frombuffer(halt, np.uint8),
     )
 
 
@@ -120,8 +132,8 @@ def _settled_times(instance: Instance, run_mode: Ints) -> Ints:
     return settled
 
 
-def _common_periods(instance: Instance, run_mode: Ints) -> Ints:
-    """By mode, the common period of its resources. An enormous one is cut short, so that decoding ends."""
+def _common_periods(instance: Instance, run_mode: Ints) -> tuple[Ints, Bools]:
+    """By mode, the common period of its resources, and false where an enormous one had to be cut short."""
     periods, common = (
         instance.capacities.period[instance.runs.resource],
         np.ones_like(instance.modes.duration),
@@ -130,7 +142,7 @@ def _common_periods(instance: Instance, run_mode: Ints) -> Ints:
         modes = run_mode[periods == period]
         most = np.maximum(1, _MOST_CYCLES * period // common[modes])
         common[modes] *= np.minimum(period // np.gcd(common[modes], period), most)
-    return common
+    return common, np.bincount(run_mode, common[run_mode] % np.maximum(periods, 1), len(common)) == 0
 
 
 def _resources(instance: Instance, run_mode: Ints) -> tuple[Table, Table]:

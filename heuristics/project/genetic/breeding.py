@@ -5,7 +5,7 @@ from __future__ import annotations
 from cpmodels.core.jit import Ints, inlined, inner, int64, kernel
 from cpmodels.project.compiled.instance import NEVER
 from heuristics.project.decoding.candidates import Candidates, Indices, copy_row, is_better
-from heuristics.project.decoding.space import Space, meet_budgets, move_in_list, other_mode
+from heuristics.project.decoding.space import Space, meet_budgets, move_in_list, other_mode, retarget
 from heuristics.search.rng import Rng, below, uniform
 
 _SUITORS = 3
@@ -61,22 +61,6 @@ def _cross(mother: Indices, father: Indices, child: Indices, marks: Ints, rng: R
     return begin, begin + width
 
 
-@inner
-def retarget(
-    space: Space, pool: Candidates, row: int, activity: int, start: int, reach: int, rng: Rng
-) -> None:
-    """Change one activity's timing: to its ideal start, to none, or to a time near `start`."""
-    choice = uniform(rng)
-    if choice < 0.2:
-        pool.lenient[row, activity] = 1 - pool.lenient[row, activity]
-    if choice < 0.5:
-        pool.target[row, activity] = space.ideal[activity] if uniform(rng) < 0.6 else 0
-    else:
-        distance = int((1.0 + reach) ** uniform(rng))
-        # Where lateness costs nothing more, targets would otherwise double from generation to generation.
-        pool.target[row, activity] = min(start + (distance if choice < 0.75 else -distance), space.horizon)
-
-
 @kernel
 def breed(
     space: Space, parents: Candidates, children: Candidates, count: int, marks: Ints, left: Ints, rng: Rng
@@ -105,7 +89,7 @@ def breed(
         while uniform(rng) < _ANOTHER_MOVE:
             source, reach = below(rng, size), 1 + int(_MOVE_REACH * size)
             goal = min(size - 1, max(0, source + below(rng, 2 * reach + 1) - reach))
-            move_in_list(space, order, source, goal, marks)
+            move_in_list(space.first_link, space.link, order, source, goal, marks)
         while len(space.flexible) and uniform(rng) < _ANOTHER_MODE:
             activity = space.flexible[below(rng, len(space.flexible))]
             children.mode[row, activity] = other_mode(

@@ -80,7 +80,8 @@ class _Epoch:
 class Evolution:
     """A population that any number of threads advance, each with its own `Search`, until `whole` is done."""
 
-    def __init__(self, whole: Run) -> None:
+    def __init__(self, whole: Run, *, from_incumbent: bool = False) -> None:
+        self._joins_at = 0.0 if from_incumbent else _INCUMBENT_JOINS
         self._whole, self._lock = whole, threading.Lock()
         self._epoch: _Epoch | None = None
         self._made, self._began = 0, whole.elapsed
@@ -101,7 +102,7 @@ class Evolution:
                     breed(decoder.space, epoch.population, children, batch, marks, left, search.rng)
             if not bred:
                 search.sampler.fill(children, batch)
-            parallel = not (bred or decoder.is_dense) and search.is_parallel_turn()
+            parallel = not bred and decoder.is_general and search.is_parallel_turn()
             search.decode(run, children, batch, parallel=parallel, remode=_REMODE)
             with self._lock:
                 self._admit(search, epoch, children, batch)
@@ -113,7 +114,7 @@ class Evolution:
         admit(population, children, count, radius)
         # The incumbent joins late, so that it does not crowd out other regions.
         best = int(population.cost[population.violation == 0].min(initial=NEVER))
-        if (progress > _INCUMBENT_JOINS or best == NEVER) and search.fetch_incumbent(
+        if (progress > self._joins_at or best == NEVER) and search.fetch_incumbent(
             self._whole, children, 0, best
         ):
             admit(population, children, 1, radius)

@@ -71,6 +71,8 @@ class Sampler:
             blend, noise = self._random.random(2)
             effort = blend * instance.modes.duration + (1 - blend) * self._work
             effort *= np.exp(0.5 * noise * self._random.standard_normal(len(effort)))
+            if len(instance.rows.weight):  # A constraint may ask for a mode that seems to have no merit.
+                effort += noise**2 * 4 * (effort.max() + 1) * self._random.random(len(effort))
             modes[:] = np.lexsort((effort, space.usable == 0, instance.modes.activity))[space.first_mode[:-1]]
             meet_budgets(space, modes, left, self._rng)
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bounds.project.propagation.refutation import reduced_domains
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.compiled.instance import Instance
@@ -21,6 +23,8 @@ from heuristics.project.lists.rules import Sampler
 from heuristics.project.retiming.timing import retime
 from heuristics.search.rng import new_rng
 
+SUPPORT = features.Support("a search over activity lists", features.GENERAL)
+
 _BATCH_CELLS = 40_000
 _MOST_FOR_PARALLEL = 2000
 
@@ -28,9 +32,17 @@ _MOST_FOR_PARALLEL = 2000
 class Search:
     """The tools of one thread. Different `stream`s draw different random numbers."""
 
-    def __init__(self, instance: Instance, run: Run, stream: int = 0, domains: Sequence[Domain] = ()) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        run: Run,
+        stream: int = 0,
+        domains: Sequence[Domain] = (),
+        *,
+        fast: bool = True,
+    ) -> None:
         self.instance = instance
-        self.decoder = Decoder(instance, domains)
+        self.decoder = Decoder(instance, domains, fast=fast, halt=run.halt)
         self.rng = new_rng(run.seed, stream)
         self.sampler = Sampler(self.decoder, run, self.rng)
         self.largest_batch = max(1, min(256, _BATCH_CELLS // instance.size))
@@ -58,12 +70,16 @@ class Search:
         """Decode candidates, offer the best if it beats the incumbent, and return its row."""
         self.decoder.decode(pool, count, self.rng, **options)
         row = best_row(pool, count)
+        self.offer(run, pool, row)
+        return row
+
+    def offer(self, run: Run, pool: Candidates, row: int) -> None:
+        """Offer a candidate that beats the incumbent, and then its best timing where waiting can pay."""
         if self.decoder.offer(run, pool, row) and self.decoder.timed and not run.done:
             start, end, mode = pool.start[row], pool.end[row], pool.mode[row].astype(np.int64)
             better = retime(self.instance, start, end, mode, run)
             if better is not None:
                 run.offer(self.instance.schedule(better, better + end - start, mode))
-        return row
 
     def fetch_incumbent(self, run: Run, pool: Candidates, row: int, beating: int) -> bool:
         """Put the incumbent into a row, if its scaled objective is below `beating`."""
@@ -81,6 +97,7 @@ def new_search(project: Project, run: Run, *, propagate: bool = False) -> Search
     With `propagate`, a problem in which lists can run into dead ends gets its start domains reduced.
     """
     instance = compile_project(project)
+    replace(SUPPORT, name=f"the method '{run.method}'").require(instance.features)
     if not instance.size:
         run.offer(Schedule({}))
         return None

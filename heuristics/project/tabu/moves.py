@@ -15,8 +15,8 @@ from bounds.project.network import run_modes
 from cpmodels.core.jit import Bools, Ints, inner, int64, kernel
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.candidates import Candidates, copy_row, is_better
-from heuristics.project.decoding.space import Space, meet_budgets, move_in_list, other_mode
-from heuristics.project.genetic.breeding import distance, retarget
+from heuristics.project.decoding.space import Space, meet_budgets, move_in_list, other_mode, retarget
+from heuristics.project.genetic.breeding import distance
 from heuristics.search.memory import TabuMemory, advance, forbid, is_tabu
 from heuristics.search.rng import Rng, below, uniform
 
@@ -130,7 +130,7 @@ def make_neighbours(
             reach = current.end[0, current.order[0, size - 1]]
             retarget(space, neighbours, row, activity, current.start[0, activity], reach, rng)
         else:
-            move_in_list(space, neighbours.order[row], source, goal, chains.marks)
+            move_in_list(space.first_link, space.link, neighbours.order[row], source, goal, chains.marks)
     return min(count, most)
 
 

@@ -50,6 +50,7 @@ class TabuSearch:
         self._current, self._neighbours = decoder.new_candidates(1), decoder.new_candidates(self._most)
         self._chains = new_chains(search.instance, decoder.ordering, decoder.space, self._most)
         self._memory = new_memory(search.instance.size, 1, search.instance.size / 3)
+        self._patience = min(_PATIENCE, search.instance.size**2) + search.instance.size
         self._record = np.full(2, NEVER)
         self._steps_left = self._restarts = 0
 
@@ -70,7 +71,7 @@ class TabuSearch:
             if take_best_move(
                 current, neighbours, count, chains.moved, self._memory, self._record, search.rng
             ):
-                self._steps_left = _PATIENCE + search.instance.size
+                self._steps_left = self._patience
 
     def _restart(self, run: Run) -> None:
         search, current = self._search, self._current
@@ -80,4 +81,4 @@ class TabuSearch:
             copy_row(self._neighbours, search.decode(run, self._neighbours, count), current, 0)
             run.spend(count)
         self._record[:] = current.violation[0], current.cost[0]
-        self._steps_left, self._restarts = _PATIENCE + search.instance.size, self._restarts + 1
+        self._steps_left, self._restarts = self._patience, self._restarts + 1

@@ -1,0 +1,127 @@
+"""The fast serial decoder for varying capacities and demands, pauses, lags of any kind and any objective."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpmodels.core.jit import Ints, inner, int64, kernel
+from cpmodels.project.compiled.instance import Instance
+from heuristics.project.decoding.blocks import Blocks, find_blocks
+from heuristics.project.decoding.candidates import Candidates, Indices
+from heuristics.project.decoding.lookback import FIRST_FLOOR, next_floor
+from heuristics.project.decoding.placer import (
+    SUPPORT,
+    Placer,
+    Timeline,
+    hold_blocks,
+    new_placer,
+    new_timeline,
+    order_blocks,
+    place,
+    set_least_start,
+    timeline_limit,
+)
+
+
+class Lists(NamedTuple):
+    block: Ints
+    """By activity, its block."""
+    order: Indices
+    """The blocks of the list at hand."""
+    scratch: Ints
+    duration: Ints
+
+
+class FastDecoder(NamedTuple):
+    """The tables and the working memory for one direction of time."""
+
+    placer: Placer
+    timeline: Timeline
+    lists: Lists
+    blocks: Blocks
+
+    def decode(self, pool: Candidates, count: int, *, reverse: bool = False) -> None:
+        """Give starts and ends to `count` candidates, and as their `violation` what found no room.
+
+        Each list is left in the order of the starts; with `reverse`, in falling order of the ends, ready for
+        the other direction of time.
+        """
+        decode_fast(self.placer, self.timeline, self.lists, pool, count)
+        if reverse:
+            sort_by_falling_end(pool.order, pool.end, count, self.lists.scratch[0])
+
+
+def new_fast_decoder(instance: Instance, limit: int | None = None) -> FastDecoder | None:
+    """A decoder for schedules that end by `limit`, by default any; None if the project does not suit it."""
+    if not SUPPORT.covers(instance.features):
+        return None
+    blocks = find_blocks(instance)
+    timeline = new_timeline(instance, blocks, limit or timeline_limit(instance))
+    if timeline is None:
+        return None
+    count = len(blocks.first) - 1
+    lists = Lists(
+        blocks.block,
+        np.zeros(count, np.uint32),
+        np.zeros((2, instance.size), np.int64),
+        instance.modes.duration,
+    )
+    return FastDecoder(new_placer(instance, blocks), timeline, lists, blocks)
+
+
+@inner
+def _sort_by(order: Indices, time: Ints, sign: int, keys: Ints) -> None:
+    """Shell's sort by `sign * time`. Lists come nearly in order, so short ones get only its last pass."""
+    for k in range(len(order)):
+        keys[k] = sign * time[order[k]]
+    gap = 1
+    while gap * 100 < len(order) and len(order) > 300:
+        gap = 3 * gap + 1
+    while gap:
+        for k in range(gap, len(order)):
+            activity, key, at = order[k], keys[k], k
+            while at >= gap and keys[np.uint32(at - gap)] > key:
+                order[np.uint32(at)], keys[np.uint32(at)] = (
+                    order[np.uint32(at - gap)],
+                    keys[np.uint32(at - gap)],
+                )
+                at -= gap
+            order[np.uint32(at)], keys[np.uint32(at)] = activity, key
+        gap //= 3
+
+
+@kernel
+def decode_fast(placer: Placer, timeline: Timeline, lists: Lists, pool: Candidates, count: int) -> None:
+    """Decode `count` candidates, and leave each list in the order of the starts."""
+    for row in range(count):
+        order, violation, floor = pool.order[row], 0, FIRST_FLOOR
+        order_blocks(placer, lists.block, order, lists.order, lists.scratch)
+        for activity in range(len(order)):
+            placer.activities[activity].mode = pool.mode[row, activity]
+        for block in lists.order:
+            for slot in range(placer.first_member[block], placer.first_member[np.uint32(block + 1)]):
+                activity = placer.members[np.uint32(slot)]
+                target = pool.target[row, activity] if pool.target.shape[1] else 0
+                set_least_start(placer, activity, max(target, floor[0]))
+            violation += place(placer, timeline, int64(block), lists.duration)
+            floor = next_floor(floor, placer.point[np.uint32(2 * activity)])
+        hold_blocks(placer, timeline, lists.order, 0, len(lists.order), -1)
+        for activity in range(len(order)):
+            pool.start[row, activity], pool.end[row, activity] = (
+                placer.point[2 * activity],
+                placer.point[2 * activity + 1],
+            )
+        pool.violation[row], pool.cost[row] = violation, 0
+        _sort_by(order, pool.start[row], 1, lists.scratch[0])
+
+
+@kernel
+def sort_by_falling_end(orders: Indices, end: Ints, count: int, keys: Ints) -> None:
+    """Sort the first `count` lists, which are in the order of the starts."""
+    for row in range(count):
+        order = orders[row]
+        for k in range(len(order) // 2):
+            order[k], order[len(order) - 1 - k] = order[len(order) - 1 - k], order[k]
+        _sort_by(order, end[row], -1, keys)
