@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
-from bounds.project.auto import auto as auto_bound
+from bounds.project.auto import Bounding
 from bounds.project.proofs.branch_and_bound import Branching, suits_branching
 from bounds.project.proofs.cycles import refute_cycles
 from bounds.project.propagation.refutation import reduced_domains
@@ -68,9 +68,10 @@ class _ProjectPortfolio(Portfolio):
         self._project, self._instance, self._team = project, compile_project(project), team
         self._is_small = self._instance.size <= _SMALL
         self._turns: dict[int, Turns] = {}
+        self._bounding = Bounding(project)
         self._domains: list[Domain] | None = None
         self._cpsat_seconds = 0.0
-        self._cpsat_refuses = False
+        self._cpsat_refuses = self._has_bounded = False
 
     def threads(self) -> tuple[int, int]:
         workers = self.run.workers
@@ -103,24 +104,35 @@ class _ProjectPortfolio(Portfolio):
         instance, share = self._instance, self._team.neighbourhoods
         if stream == 0 and self._is_small and suits_branching(instance):
             yield Entry("branch-and-bound", Branching(instance).advance, 4.0)
-        yield from self._team.entries(stream)
+        yield from (own := self._team.entries(stream))
+        total = sum(entry.share for entry in own)
+        if stream == (
+            0 if self._is_small or self.run.workers == 1 else 1
+        ):  # The thread that began the bounds.
+            alone = stream == 0
+            yield Entry("bounds", self._bound_further, self._team.bounds * total / (3 if alone else 1))
         if share and (stream or self.run.workers == 1) and instance.size <= _MOST_FOR_NEIGHBOURHOODS:
             lns = Neighbourhoods(self._project, self.run.seed, stream)
-            yield Entry("neighbourhoods", partial(self._unless_refused, lns.advance), share)
+            yield Entry("neighbourhoods", partial(self._unless_refused, lns.advance), share * total)
 
     def bound(self, run: Run) -> None:
         if not self._is_small:
             self._bound(run)
 
     def _bound(self, run: Run) -> None:
+        self._has_bounded = True
         if run.solution is None and not run.done:
             with suppress(UnsupportedError):
                 refute_cycles(self._project, run.part("cycle-structures", 0.2, seconds=20), first_schedule)
         with suppress(UnsupportedError):
             if not run.done:
-                auto_bound(self._project, run.part("propagation", 0.15, seconds=20))
+                self._bounding.advance(run.part("", 0.15, seconds=20))
             if not run.done and self._team.cpsat and self._instance.size <= _MOST_FOR_CPSAT:
                 self._reduce_domains(run.part("propagation", 0.03, seconds=2))
+
+    def _bound_further(self, run: Run) -> None:
+        if self._has_bounded:
+            self._bounding.advance(run)
 
     def _reduce_domains(self, run: Run) -> None:
         """Keep the starts of the schedules that are shorter than the incumbent, or else of all schedules."""

@@ -2,27 +2,123 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Callable
 from functools import partial
 
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import Instance
+from cpmodels.core.translation import TranslatedRun
+from cpmodels.project import features
+from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.scales.near_miss import NearMiss, near_miss
+from cpmodels.project.model.schedule import Schedule
 from heuristics.project.genetic.evolution import Evolution
-from heuristics.project.lists.search import Search
-from heuristics.project.tabu.search import TabuSearch
+from heuristics.project.lists.search import SUPPORT, Search
 from heuristics.project.team import Team
-from heuristics.search.turns import Entry
+from heuristics.search.turns import Entry, Turns
+
+_FEWEST_FOR_A_STAND_IN, _MOST_FOR_A_STAND_IN = 30, 3000
+_CLOSE_MISSES, _CLOSE_SHARE, _ROUGH_SHARE = 0.1, 0.8, 0.3
+"""A stand-in with at most these misses gets the first share of the time, and any other the second."""
+_LONGEST_SEEDING = 600
 
 
 def team(instance: Instance, run: Run) -> Team | None:
     """The team for the project, after a short search, so that easy problems return at once."""
-    first, evolution = Search(instance, run), Evolution(run)
+    if not SUPPORT.covers(instance.features):
+        return None
+    first = Search(instance, run)
     first.begin(run.part("priority"))
+    is_slow = not first.decoder.is_dense and _FEWEST_FOR_A_STAND_IN <= instance.size <= _MOST_FOR_A_STAND_IN
+    if is_slow and run.solution is not None and not run.done and (stand_in := near_miss(run.problem)):
+        return _Seeded(stand_in, first, run).team()
+    return _own_team(first, run)
+
+
+def _own_team(first: Search, run: Run, *, from_incumbent: bool = False) -> Team:
+    instance, evolution = first.instance, Evolution(run, from_incumbent=from_incumbent)
     evolution.advance(first, run.part("genetic", 0.05, seconds=0.03, evaluations=500))
-    is_classical = first.decoder.is_dense
+    is_classical, is_stuck = first.decoder.is_dense, run.solution is None
 
     def entries(stream: int) -> list[Entry]:
-        search = Search(instance, run, stream) if stream else first
+        # Only the general decoder ejects freely, which a project with few schedules may need.
+        search = first if stream == 0 and not is_stuck else Search(instance, run, stream, fast=not is_stuck)
         genetic = Entry("genetic", partial(evolution.advance, search))
-        return [genetic] if is_classical else [genetic, Entry("tabu", TabuSearch(search).advance, 0.15)]
+        return [genetic] if is_classical else [genetic, *_other_searches(search, run, stream)]
 
-    return Team(entries, 0.1, 0.0) if is_classical else Team(entries, 0.4, 0.1)
+    if is_classical:
+        return Team(entries, 0.1, 0.0, bounds=0.05)
+    return Team(entries, 0.4, 0.1) if first.decoder.is_general or is_stuck else Team(entries, 0.15, 0.05)
+
+
+def _other_searches(search: Search, run: Run, stream: int) -> list[Entry]:
+    """Their modules load only here, as the classical problem needs none of them."""
+    from heuristics.project.annealing.search import new_annealer
+    from heuristics.project.beam.search import BeamSearch, suits_beam
+    from heuristics.project.tabu.search import TabuSearch
+
+    instance, entries = search.instance, []
+    if suits_beam(instance) and features.VARYING_CAPACITIES in instance.features:
+        # Work that cannot pause has few places to go, and that is where the beam leads.
+        share = 0.05 if instance.activities.pausable.mean() > 0.5 else 4.0
+        entries.append(Entry("beam", BeamSearch(instance, run.seed, stream).advance, share))
+    if annealer := new_annealer(search, run):
+        entries.append(Entry("annealing", annealer.advance, 0.1 if instance.minimizes_makespan else 1.0))
+    if search.decoder.is_general:
+        entries.append(Entry("tabu", TabuSearch(search).advance, 0.15))
+    return entries
+
+
+class _Seeded:
+    """The searches work on a stand-in first, and each of its better schedules is decoded in the real project."""
+
+    def __init__(self, stand_in: NearMiss, first: Search, run: Run) -> None:
+        self._first, self._run, self._lock = first, run, threading.RLock()
+        self._is_close = stand_in.misses <= _CLOSE_MISSES
+        self._phase = run.part(
+            run.method, _CLOSE_SHARE if self._is_close else _ROUGH_SHARE, seconds=_LONGEST_SEEDING
+        )
+        self._inner = TranslatedRun(self._phase, stand_in.project, self._decode)
+        self._translator = Search(first.instance, run)
+        search = Search(compile_project(stand_in.project), self._inner)
+        search.begin(self._inner.part("priority"))
+        self._seeding: Team | None = _own_team(search, self._inner) if self._inner.solution else None
+        self._polishing: Team | None = None
+
+    def team(self) -> Team:
+        """One entry a thread, which passes from the stand-in's searches to the project's own."""
+        shares = (0.1, 0.0, 0.05) if self._is_close else (0.3, 0.05, 0.3)
+        return Team(lambda stream: [Entry("genetic", self._searches(stream))], *shares)
+
+    def _searches(self, stream: int) -> Callable[[Run], None]:
+        seeding = self._seeding and Turns(self._seeding.entries(stream))
+        polishing: Turns | None = None
+
+        def advance(run: Run) -> None:
+            nonlocal polishing
+            objective = run.objective
+            if seeding and not self._inner.done:
+                evaluations = int(run.evaluations_left) if run.counted else None
+                before = self._inner.evaluations
+                seeding.take(self._inner.part("", seconds=run.time_left, evaluations=evaluations))
+                run.evaluations += (self._inner.evaluations - before) * run.counted
+            else:
+                with self._lock:
+                    self._polishing = self._polishing or _own_team(
+                        self._first, self._run, from_incumbent=True
+                    )
+                polishing = polishing or Turns(self._polishing.entries(stream))
+                polishing.take(run)
+            run.improved = run.objective != objective
+
+        return advance
+
+    def _decode(self, run: Run, schedule: Schedule) -> None:
+        with self._lock:
+            search = self._translator
+            pool = search.decoder.new_candidates(1)
+            search.decoder.load(schedule, pool, 0, NEVER)
+            pool.target[:] = search.decoder.space.ideal[: pool.target.shape[1]]
+            pool.lenient[:] = 0
+            search.decode(run, pool, 1)

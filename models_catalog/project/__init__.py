@@ -1,6 +1,7 @@
 """The catalog entry of projects."""
 
 from cpmodels.core.family import Family, Lazy
+from models_catalog.project.methods import OnSimplestScale
 from models_catalog.project.networks import random_project
 from models_catalog.project.shops import random_machine_shop
 from models_catalog.project.tau import random_tau, tau_extension
@@ -20,8 +21,8 @@ FAMILY = Family(
     dump_solution=Lazy("cpmodels.project.model.solutions:dump_schedule"),
     tabulate=Lazy("cpmodels.project.formats.rows:tabulate"),
     from_rows=Lazy("cpmodels.project.formats.rows:from_rows"),
-    auto=Lazy("heuristics.project.auto:auto"),
-    cpsat=Lazy("cpmodels.project.cpsat.solving:cpsat"),
+    auto=OnSimplestScale("heuristics.project.auto:auto"),
+    cpsat=OnSimplestScale("cpmodels.project.cpsat.solving:cpsat"),
     objectives=Lazy("cpmodels.project.tradeoffs:objectives"),
     plot=Lazy("cpmodels.project.display.plots:plot"),
     report=Lazy("cpmodels.project.display.report.page:report"),
@@ -29,21 +30,23 @@ FAMILY = Family(
     warm_up=Lazy("heuristics.project.warm_up:warm_up"),
     screen=Lazy("bounds.project.screen:screen"),
     heuristics={
-        "priority": Lazy("heuristics.project.priority.sampling:priority"),
-        "genetic": Lazy("heuristics.project.genetic.evolution:genetic"),
-        "tabu": Lazy("heuristics.project.tabu.search:tabu"),
-        "closure": Lazy("heuristics.project.closure:closure"),
+        "priority": OnSimplestScale("heuristics.project.priority.sampling:priority"),
+        "genetic": OnSimplestScale("heuristics.project.genetic.evolution:genetic"),
+        "tabu": OnSimplestScale("heuristics.project.tabu.search:tabu"),
+        "closure": OnSimplestScale("heuristics.project.closure:closure"),
+        "annealing": OnSimplestScale("heuristics.project.annealing.search:annealing"),
+        "beam": OnSimplestScale("heuristics.project.beam.search:beam"),
     },
     bounds={
-        "auto": Lazy("bounds.project.auto:auto"),
-        "earliest-start": Lazy("bounds.project.earliest_start:earliest_start"),
-        "lagrangian": Lazy("bounds.project.lagrangian.all_priced:lagrangian"),
-        "lagrangian-cut": Lazy("bounds.project.lagrangian.lags_kept:lagrangian_cut"),
-        "lagrangian-tree": Lazy("bounds.project.pricing.sums:lagrangian_tree"),
-        "split": Lazy("bounds.project.lagrangian.split:split"),
-        "split-lagrangian": Lazy("bounds.project.lagrangian.split_priced:split_lagrangian"),
-        "propagation": Lazy("bounds.project.propagation.refutation:propagation"),
-        "closure": Lazy("bounds.project.closure.bound:closure"),
+        "auto": OnSimplestScale("bounds.project.auto:auto"),
+        "earliest-start": OnSimplestScale("bounds.project.earliest_start:earliest_start"),
+        "lagrangian": OnSimplestScale("bounds.project.lagrangian.all_priced:lagrangian"),
+        "lagrangian-cut": OnSimplestScale("bounds.project.lagrangian.lags_kept:lagrangian_cut"),
+        "lagrangian-tree": OnSimplestScale("bounds.project.pricing.sums:lagrangian_tree"),
+        "split": OnSimplestScale("bounds.project.lagrangian.split:split"),
+        "split-lagrangian": OnSimplestScale("bounds.project.lagrangian.split_priced:split_lagrangian"),
+        "propagation": OnSimplestScale("bounds.project.propagation.refutation:propagation"),
+        "closure": OnSimplestScale("bounds.project.closure.bound:closure"),
     },
     formats=("psplib", "patterson", "progen-max", "jobshop", "fjs", "dzn", "table"),
     examples={

@@ -1,0 +1,147 @@
+"""What every change of time scale has in common: how it copies a project, and takes a schedule back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from cpmodels.core.linear import Relation
+from cpmodels.project.model.objectives import Objective, PiecewiseLinear
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity, Mode, Resource
+from cpmodels.project.model.schedule import Schedule, Scheduled
+
+Profile = Steps | Repeating
+
+
+class Change:
+    """The change that leaves everything as it is. Each real one overrides what it changes."""
+
+    def time(self, time: int) -> int:
+        """A release or a start, on the new scale."""
+        return time
+
+    def deadline(self, time: int) -> int:
+        """A deadline or an end, on the new scale."""
+        return self.time(time)
+
+    def due(self, time: int) -> int:
+        """A due date or a bend of a cost, on the new scale. It may be negative."""
+        return self.deadline(time)
+
+    def lag(self, lag: int) -> int:
+        """A lag or a setup, on the new scale."""
+        return lag
+
+    def mode(self, mode: Mode) -> Mode:
+        """A mode, on the new scale."""
+        return mode
+
+    def capacity(self, profile: Profile) -> Profile:
+        """The capacity of a renewable resource, on the new scale."""
+        return profile
+
+    def comparison(self, comparison: Relation) -> Relation:
+        """A linear constraint, on the new scale."""
+        return comparison
+
+    cost_unit = 1
+    """What one unit of the new objective is worth. Costs that do not grow with time are divided by it."""
+
+    def restore(self, entry: Scheduled) -> Scheduled:
+        """An entry of a schedule, on the old scale."""
+        return entry
+
+    def old_objective(self, value: Fraction) -> Fraction:
+        """The old objective for a new one. It never falls, so it also carries bounds."""
+        return value
+
+    def new_objective(self, value: Fraction) -> Fraction:
+        """The least new objective whose old one reaches `value`."""
+        return value
+
+    def schedule(self, schedule: Schedule) -> Schedule:
+        """A schedule on the new scale. It may break a constraint there, though it kept them all."""
+        return Schedule(
+            {
+                name: Scheduled(self.time(start), self.deadline(end), mode)
+                for name, (start, end, mode) in schedule.items()
+            }
+        )
+
+    def apply(self, project: Project) -> Project:
+        """A copy of the project on the new scale, without its dates."""
+        copy, unit = project.copy(), self.cost_unit
+        copy._timeline, copy._instance = None, None
+        copy._horizon = None if project.horizon is None else self.deadline(project.horizon)
+        copy._resources = {resource.name: self._resource(resource) for resource in project.resources}
+        copy._activities = {activity.name: self._activity(activity) for activity in project.activities}
+        copy._precedences = [
+            replace(
+                lag,
+                min_lag=lag.min_lag and self.lag(lag.min_lag),
+                max_lag=lag.max_lag and self.lag(lag.max_lag),
+            )
+            if lag.min_lag or lag.max_lag
+            else lag
+            for lag in project.precedences
+        ]
+        copy._setups = {
+            key: replace(own, duration=self.lag(own.duration)) for key, own in project._setups.items()
+        }
+        copy._product_setups = {
+            own.resource: replace(
+                own,
+                times=self.lag(own.times)
+                if isinstance(own.times, int)
+                else {pair: self.lag(time) for pair, time in own.times.items()},
+                first={product: self.time(time) for product, time in own.first.items()},
+            )
+            for own in project.product_setups
+        }
+        copy._constraints = [
+            replace(row, comparison=self.comparison(row.comparison), weight=row.weight and row.weight / unit)
+            for row in project.constraints
+        ]
+        weights = project.objective.weights.items()
+        copy._objective = Objective(
+            {name: own / (unit if name == "tardy-count" else 1) for name, own in weights}
+        )
+        return copy
+
+    def _resource(self, resource: Resource) -> Resource:
+        if not resource.renewable:
+            return replace(resource, weight=resource.weight and resource.weight / self.cost_unit)
+        return replace(
+            resource, capacity=self.capacity(resource.profile), calendar=None, working_capacity=None
+        )
+
+    def _activity(self, activity: Activity) -> Activity:
+        cost = activity.start_cost
+        if cost is not None:
+            cost = PiecewiseLinear(
+                {self.due(time): value / self.cost_unit for time, value in cost.points}.items()
+            )
+        return replace(
+            activity,
+            modes=tuple(map(self.mode, activity.modes)),
+            release=self.time(activity.release),
+            deadline=None if activity.deadline is None else self.deadline(activity.deadline),
+            due=None if activity.due is None else self.due(activity.due),
+            start_cost=cost,
+        )
+
+
+def changes(profile: Profile, begin: int, end: int) -> Iterator[tuple[int, int]]:
+    """The capacity at `begin`, and each later step before `end`, as (time, value). Values may repeat."""
+    yield begin, profile.at(begin)
+    if isinstance(profile, Steps):
+        yield from (step for step in profile.steps if begin < step[0] < end)
+        return
+    first, period = profile.repeat_from, profile.period
+    yield from (step for step in profile.steps if begin < step[0] < min(end, first))
+    cycle = [(first, profile.at(first)), *(step for step in profile.steps if step[0] > first)]
+    for shift in range(max(0, begin - first) // period * period, end - first, period):
+        yield from ((time + shift, value) for time, value in cycle if begin < time + shift < end)

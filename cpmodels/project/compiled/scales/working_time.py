@@ -1,0 +1,159 @@
+"""Takes out the time in which nobody works, so that a project with weekends or shifts becomes a plain one.
+
+It is exact for the makespan if every activity waits through that time, and no lag or setup runs during it.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from fractions import Fraction
+
+import numpy as np
+
+from cpmodels.project import features
+from cpmodels.project.compiled.scales.change import Change, Profile, changes
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Activity, Anchoring, Mode, Precedence
+from cpmodels.project.model.schedule import Scheduled
+
+SUPPORT = features.Support(
+    "the change to working time",
+    (features.CLASSICAL - {features.MINIMUM_LAGS})
+    | features.WINDOWS
+    | features.PROFILES
+    | {features.PAUSES, features.OVERLAPS},
+)
+
+_MOST_STEPS = 300_000
+
+
+class WorkingTime(Change):
+    """The time in which any of the `profiles` is positive. From `first` on, it has that `period`."""
+
+    def __init__(self, profiles: list[Profile], first: int, period: int, makespan_weight: Fraction) -> None:
+        self._first, self._period, self._weight = first, period, makespan_weight
+        steps = [np.array(list(changes(profile, 0, first + period))) for profile in profiles]
+        time = np.unique(np.concatenate([[first], *(own[:, 0] for own in steps)]))
+        works = np.any([own[own[:, 0].searchsorted(time, "right") - 1, 1] > 0 for own in steps], axis=0)
+        length = np.diff(time, append=first + period)[works]
+        self._begin: list[int] = time[works].tolist()
+        self._worked: list[int] = [0, *np.cumsum(length).tolist()]
+        """The working time before each stretch of it, and then in all."""
+        self._first_worked = self._worked_by(first)
+        self.worked_a_period = self._worked[-1] - self._first_worked
+        self.share = Fraction(self._worked[-1], first + period)
+        """The share of working time, up to the end of the first period."""
+
+    def _worked_by(self, time: int) -> int:
+        stretch = bisect_right(self._begin, time) - 1
+        if stretch < 0:
+            return 0
+        return min(self._worked[stretch] + time - self._begin[stretch], self._worked[stretch + 1])
+
+    def time(self, time: int) -> int:
+        cycles = max(0, time - self._first) // self._period
+        return cycles * self.worked_a_period + self._worked_by(time - cycles * self._period)
+
+    def start(self, worked: int) -> int:
+        """When the working period with that number begins."""
+        cycles = max(0, worked - self._first_worked) // self.worked_a_period
+        worked -= cycles * self.worked_a_period
+        stretch = bisect_right(self._worked, worked) - 1
+        return cycles * self._period + self._begin[stretch] + worked - self._worked[stretch]
+
+    def end(self, worked: int) -> int:
+        """The first time by which that much has been worked."""
+        return self.start(worked - 1) + 1 if worked > 0 else 0
+
+    def lag(self, lag: int) -> int:
+        """The working time that so long a wait has on average. Only a lag of 0 is exact."""
+        return round(lag * self.share)
+
+    def capacity(self, profile: Profile) -> Profile:
+        if len(profile.steps) == 1:
+            return profile
+        steps = {self.time(time): value for time, value in changes(profile, 0, self._first + self._period)}
+        kept = Steps(step for step in steps.items() if step[0] < self._worked[-1])
+        if kept.steps[-1][0] <= self._first_worked:
+            return kept
+        return Repeating(kept, self.worked_a_period, self._first_worked)
+
+    def restore(self, entry: Scheduled) -> Scheduled:
+        end = self.end(entry.end)
+        return Scheduled(self.start(entry.start) if entry.start < entry.end else end, end, entry.mode)
+
+    def old_objective(self, value: Fraction) -> Fraction:
+        return self._weight * self.end(math.ceil(value / self._weight))
+
+    def new_objective(self, value: Fraction) -> Fraction:
+        return self._weight * (self.time(max(0, math.ceil(value / self._weight) - 1)) + (value > 0))
+
+
+def working_time(project: Project) -> WorkingTime | None:
+    """The time in which some resource with breaks works; None if that is always, or too irregular to list."""
+    needed = {name for activity in project.activities for mode in activity.modes for name in mode.demands}
+    varying = [own.profile for own in project.resources if len(own.profile.steps) > 1]
+    profiles = list(
+        dict.fromkeys(
+            own.profile
+            for own in project.resources
+            if own.name in needed and not own.weight and len(own.profile.steps) > 1
+        )
+    )
+    if not profiles or not all(any(not value for _, value in own.steps) for own in profiles):
+        return None
+    repeating = [own for own in varying if isinstance(own, Repeating)]
+    period = math.lcm(*(own.period for own in repeating))
+    first = max(own.repeat_from if isinstance(own, Repeating) else own.steps[-1][0] for own in varying)
+    if (
+        sum(len(own.steps) * ((first + period - own.repeat_from) // own.period) for own in repeating)
+        > _MOST_STEPS
+    ):
+        return None
+    change = WorkingTime(profiles, first, period, project.objective.weights.get("makespan", Fraction(1)))
+    return change if change.worked_a_period and change.share < 1 else None
+
+
+def find_working_time(project: Project, used: features.Features) -> WorkingTime | None:
+    """The change to working time, if that keeps the optimum."""
+    if not SUPPORT.covers(used) or not {features.MAKESPAN, features.VARYING_CAPACITIES} <= used:
+        return None
+    varying = {resource.name for resource in project.resources if len(resource.profile.steps) > 1}
+    if not all(waits(activity, mode, varying) for activity in project.activities for mode in activity.modes):
+        return None
+    change = working_time(project)
+    if change is None or not all(_is_unchanged(project, lag) for lag in project.precedences):
+        return None
+    # A milestone is put at the end of the work before it, which its release must allow.
+    releases = {own.release for own in project.activities if not all(mode.duration for mode in own.modes)}
+    return change if all(change.end(change.time(release)) == release for release in releases) else None
+
+
+def waits(activity: Activity, mode: Mode, varying: set[str]) -> bool:
+    """Whether the mode does no work while all the `varying` resources have a break, and holds nothing new."""
+    if not mode.duration:
+        return True
+    steady = {name: own for name, own in mode.demands.items() if isinstance(own, int) or len(set(own)) == 1}
+    is_held_up = any(
+        (own if isinstance(own, int) else min(own)) > 0
+        for name, own in mode.demands.items()
+        if name in varying
+    )
+    return (
+        is_held_up
+        and (activity.pausable or mode.duration == 1)
+        and mode.demands.keys() - steady.keys() <= varying
+    )
+
+
+def _is_unchanged(project: Project, lag: Precedence) -> bool:
+    if lag.min_lag != 0 or lag.kind is Anchoring.START_END:
+        return False
+    modes = (
+        ()
+        if lag.kind is Anchoring.END_START
+        else (project.activity(lag.before).modes + project.activity(lag.after).modes)
+    )
+    return all(mode.duration for mode in modes)
