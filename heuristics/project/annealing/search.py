@@ -170,7 +170,8 @@ def _shares_of_work(instance: Instance) -> Floats:
     """By activity, a share that grows faster than its work on the resources, as large ones are hard to fit."""
     runs = instance.runs
     load = runs.length * (runs.amount / np.maximum(1, peak_capacities(instance))[runs.resource])
-    work = np.bincount(instance.modes.activity[run_modes(instance)], load, instance.size)
-    work = work / np.diff(instance.activities.first_mode)
+    work = np.bincount(instance.modes.activity[run_modes(instance)], load, instance.size) / np.diff(
+        instance.activities.first_mode
+    )
     weight = (work / max(work.mean(), 1e-9) + 0.01) ** 1.5
     return np.asarray(weight / weight.sum())

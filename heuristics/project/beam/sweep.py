@@ -86,7 +86,7 @@ def _columns(slots: Slots) -> int:
 
 
 def _stride(slots: Slots) -> int:
-    return -(-2 * slots.span * slots.capacity.shape[1] // LANES) * LANES
+    return int(-(-2 * slots.span * slots.capacity.shape[1] // LANES) * LANES)
 
 
 def new_beam(slots: Slots, width: int, most_rules: int) -> Beam:
@@ -153,7 +153,8 @@ def _passes(beam: Beam, row: int, first: int, last: int) -> bool:
     passes = True
     for k in range(first, last):
         test = beam.tests[np.uint32(k)]
-        passes &= np.uint64(beam.start[np.uint32(row + test.other)] - test.low) >= np.uint64(test.size)
+        beyond_low = np.uint64(beam.start[np.uint32(row + test.other)] - test.low)  # Huge if it is below.
+        passes &= bool(beyond_low >= np.uint64(test.size))
     return passes
 
 

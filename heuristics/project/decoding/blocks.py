@@ -66,7 +66,8 @@ def _slacks(instance: Instance) -> Ints:
     longest = np.full(len(pairs), -NEVER)
     np.maximum.at(longest, pair[: len(tail)], value)
     back = longest[pair[len(tail) :]]
-    return np.where(back > -NEVER, -(value + back), np.maximum(1, -value - instance.shortest[head]))
+    slack: Ints = np.where(back > -NEVER, -(value + back), np.maximum(1, -value - instance.shortest[head]))
+    return slack
 
 
 def _leaders(instance: Instance, is_rigid: Bools, earliest: Ints) -> Ints:

@@ -120,7 +120,7 @@ def _state(events: Events, node: int, phase: int) -> tuple[bool, bool]:
         need = events.needs[np.uint32(k)]
         free = events.free[np.uint32(node), np.uint32(need.resource)]
         is_closed |= free < 0
-        is_short |= np.uint64(free) < np.uint64(need.amount)
+        is_short |= bool(np.uint64(free) < np.uint64(need.amount))  # Unsigned, a break has room.
     return is_closed, is_short
 
 

@@ -21,4 +21,4 @@ def free_until(instance: Instance) -> Ints:
 
 def latest_ends(end: Ints, free: Ints) -> Ints:
     """By candidate and activity, the latest end that adds no cost, nor anything to the makespan."""
-    return np.maximum(end, np.minimum(free, end.max(axis=1, keepdims=True)))
+    return np.asarray(np.maximum(end, np.minimum(free, end.max(axis=1, keepdims=True))))
