@@ -112,7 +112,7 @@ def main() -> None:
             if given.command:
                 print(f"| {name} | command | {measure_command(problem, given.time_limit, given.workers)} |")
                 continue
-            cm.solve(family.generators[name](), workers=1, max_evaluations=200)  # Loads the kernels.
+            cm.solve(family.generators[name](), workers=1, time_limit=0.3)  # Loads the kernels.
             for label, call in calls(problem, given.workers):
                 wanted = (word.partition(":") for word in given.words)
                 if not given.words or any(first in name and last in label for first, _, last in wanted):
