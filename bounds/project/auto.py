@@ -10,15 +10,17 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from bounds.project import screen
+from bounds.project import hardest, screen
 from bounds.project.closure import bound as closure
 from bounds.project.closure.problem import TimingBuilder
 from bounds.project.costs import has_start_costs
+from bounds.project.feasible_sets import bound as feasible_sets
 from bounds.project.lagrangian import all_priced, lags_kept, split, split_priced
 from bounds.project.network import LagNetwork
 from bounds.project.pricing import sums
 from bounds.project.propagation import refutation
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.features import Support
 from cpmodels.project.model.project import Project
@@ -77,6 +79,8 @@ class Bounding:
         if is_sum:
             pricing = sums.SumPricing(network, run, refuter.makespan, refuter.lateness)
             yield _Stage("lagrangian-tree", sums.SUPPORT, pricing.advance)
+        if costs.makespan and hardest.suits(refuter):
+            yield _Stage("hardest-activities", hardest.SUPPORT, hardest.HardestActivities(refuter).advance)
         if not (costs.makespan or costs.lateness):
             yield propagate
         if has_start_costs(instance):
@@ -84,7 +88,14 @@ class Bounding:
                 lags_kept.price_capacities, network, iterations=_ITERATIONS, windows=refuter.windows
             )
             yield _Stage("lagrangian-cut", lags_kept.SUPPORT, price)
-        yield _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=True))
+        shave = _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=True))
+        # Shaving knows only the first period of an activity that pauses, so there it gains least.
+        shaves_first = features.PAUSES not in instance.features
+        if shaves_first:
+            yield shave
+        if costs.makespan and feasible_sets.suits(refuter):
+            yield _Stage("feasible-sets", feasible_sets.SUPPORT, feasible_sets.SetWeights(refuter).advance)
+        yield shave
         # These seldom add to the bound. They come last, so that given the time no named bound is higher.
         for name, support, method in (
             ("lagrangian-cut", lags_kept.SUPPORT, lags_kept.lagrangian_cut),

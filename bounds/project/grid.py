@@ -15,6 +15,7 @@ import numpy as np
 from bounds.project.network import LagNetwork
 from bounds.project.workload.loads import Load
 from cpmodels.core.jit import Ints
+from cpmodels.project.compiled.instance import Instance
 
 
 class Grid(NamedTuple):
@@ -58,3 +59,13 @@ def by_mode(grid: Grid, modes: int) -> tuple[Ints, Grid]:
     return mode.searchsorted(np.arange(modes + 1)), Grid(
         mode, resource, offset, length, amount, grid.capacity
     )
+
+
+def capacity_at(instance: Instance, resource: int, time: Ints) -> Ints:
+    """A resource's capacity at these times."""
+    capacities = instance.capacities
+    own = slice(capacities.first[resource], capacities.first[resource + 1])
+    period, repeat_from = capacities.period[resource], capacities.repeat_from[resource]
+    if period:
+        time = np.where(time < repeat_from, time, repeat_from + (time - repeat_from) % period)
+    return capacities.value[own][capacities.time[own].searchsorted(time, "right") - 1]

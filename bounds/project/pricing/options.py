@@ -13,12 +13,12 @@ from functools import cache
 import numpy as np
 
 from bounds.project.costs import StartCosts, has_start_costs
-from bounds.project.grid import choose_unit
+from bounds.project.grid import capacity_at, choose_unit
 from bounds.project.network import LagNetwork, Windows, run_modes
 from bounds.project.pricing.cheapest import Options
 from bounds.project.setups import least_setups
 from cpmodels.core.jit import Bools, Floats, Ints
-from cpmodels.project.compiled.instance import NEVER, Instance, offsets
+from cpmodels.project.compiled.instance import NEVER, offsets
 
 _MOST_MODES = 10_000
 _MOST_OPTIONS = 3_000_000
@@ -187,16 +187,6 @@ class Catalogue:
             assert most is not None
             row[:] = np.minimum(capacity_at(instance, resource, sampled), most[resource])
         return capacity
-
-
-def capacity_at(instance: Instance, resource: int, time: Ints) -> Ints:
-    """A resource's capacity at these times."""
-    capacities = instance.capacities
-    own = slice(capacities.first[resource], capacities.first[resource + 1])
-    period, repeat_from = capacities.period[resource], capacities.repeat_from[resource]
-    if period:
-        time = np.where(time < repeat_from, time, repeat_from + (time - repeat_from) % period)
-    return capacities.value[own][capacities.time[own].searchsorted(time, "right") - 1]
 
 
 def finest_unit(network: LagNetwork, windows: Windows, reach: int) -> int | None:

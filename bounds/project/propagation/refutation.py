@@ -49,7 +49,7 @@ from bounds.project.workload.loads import (
 from bounds.project.workload.mode_mix import mode_mix_bound
 from bounds.project.workload.queueing import queueing_bound
 from bounds.project.workload.sequence import bound_tour, setup_bound, tours
-from cpmodels.core.jit import Ints
+from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
@@ -168,6 +168,12 @@ class Reducer:
             domains.append(Domain(first[first <= last], last[first <= last]))
         return domains if all(len(domain.low) for domain in domains) else None
 
+    def starts_by_mode(self) -> Bools:
+        """By mode and period, the starts that `narrow` has just left on its grid."""
+        assert self._propagator is not None
+        state, time = self._propagator.state, np.arange(self._propagator.periods)
+        return state.allowed & (state.low[:, None] <= time) & (time <= state.high[:, None])
+
     def _propagator_for(self, extent: int) -> Propagator:
         network, old = self.network, self._propagator
         most = max(1, min(_MOST_PERIODS, _MOST_CELLS // (len(network.usable) + len(self.real))))
@@ -244,14 +250,14 @@ class Refuter(Reducer):
             self._gallop(
                 self.makespan,
                 min(instance.horizon, makespan_to_beat(instance, self.run)),
-                lambda trial: self._refutes(np.minimum(deadline, trial), shave),
+                lambda trial: self.narrow_within(np.minimum(deadline, trial), shave) is None,
                 lambda value: self.report(makespan=value),
             )
         if instance.costs.lateness:
             self._gallop(
                 self.lateness,
                 instance.horizon - int(due.min()),
-                lambda trial: self._refutes(np.minimum(deadline, due + trial), shave),
+                lambda trial: self.narrow_within(np.minimum(deadline, due + trial), shave) is None,
                 lambda value: self.report(lateness=value),
             )
         if not self.run.done and (has_start_costs(instance) or not instance.costs.makespan):
@@ -262,10 +268,11 @@ class Refuter(Reducer):
                 self.windows = windows
                 self.report()
 
-    def _refutes(self, deadline: Ints, shave: bool) -> bool:
+    def narrow_within(self, deadline: Ints, shave: bool) -> Windows | None:
+        """The narrowed windows of the schedules that keep these deadlines; None if there is none."""
         self.run.spend(1)
         windows = self.network.windows(deadline)
-        return windows is None or self.narrow(windows, shave=shave) is None
+        return windows and self.narrow(windows, shave=shave)
 
     def _gallop(
         self, least: int, most: int, refutes: Callable[[int], bool], report: Callable[[int], None]
