@@ -113,7 +113,7 @@ class Family:
     cpsat: Method | None = None
     """What `solve(method="cpsat")` runs, where plain CP-SAT on `build` is not enough."""
     warm_up: Callable[[Any], None] | None = None
-    """`warm_up(run)` runs first in `solve`, to compile all the kernels at once; see `precompile`."""
+    """`warm_up(run)` runs first in `solve`, for a family that must prepare its kernels."""
     soft_violations: Callable[[Any, Any], list[Violation]] | None = None
     objectives: Callable[[Any, Any], Criteria] | None = None
     """`objectives(problem, names or None)`: the objectives for `pareto` by epsilon constraints."""

@@ -17,6 +17,7 @@ from numba.core.types.misc import unliteral
 from numpy.typing import NDArray
 
 from cpmodels.core.clock import CLOCK
+from cpmodels.core.collector import collector_paused
 from cpmodels.core.kernel_cache import KernelCache
 
 Ints: TypeAlias = NDArray[np.int64]
@@ -74,15 +75,21 @@ def announce_compilation() -> None:
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
-    """Stops the clock while one of our kernels compiles."""
+    """Stops the clock while one of our kernels compiles, and the collector, which would slow that."""
+
+    def __init__(self) -> None:
+        self._pauses: list[contextlib.AbstractContextManager[None]] = []
 
     def on_start(self, compiling: Any) -> None:
         if self._is_ours(compiling):
             CLOCK.pause()
             announce_compilation()
+            self._pauses.append(pause := collector_paused())
+            pause.__enter__()
 
     def on_end(self, compiling: Any) -> None:
         if self._is_ours(compiling):
+            self._pauses.pop().__exit__(None, None, None)
             CLOCK.resume()
 
     @staticmethod

@@ -8,16 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 
 from bounds.project.auto import Bounding
 from bounds.project.proofs.branch_and_bound import Branching, suits_branching
 from bounds.project.proofs.cycles import refute_cycles
 from bounds.project.propagation.refutation import reduced_domains
+from cpmodels.core import registry
 from cpmodels.core.cpsat import solve_built
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.family import Lazy
+from cpmodels.core.precompile import SideCompiler
 from cpmodels.core.result import relative_gap
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.compiler import compile_project
@@ -47,6 +49,7 @@ _PROVABLE_GAP = 6.0
 _MOST_FOR_NEIGHBOURHOODS = 600
 _MOST_FOR_CPSAT = 2000
 _WORKERS_FOR_STEADY_CPSAT = 4
+_REHEARSAL_SECONDS = 1.0
 
 
 def auto(project: Project, run: Run) -> None:
@@ -56,15 +59,28 @@ def auto(project: Project, run: Run) -> None:
         run.offer(Schedule({}))
     elif is_exact(instance):
         closure(project, run.part("closure"))
-    elif team := next(filter(None, (make(instance, run) for make in TEAMS)), None):
-        _ProjectPortfolio(project, run, team).solve()
     else:
-        cpsat(project, run.part("cpsat"))
+        with closing(SideCompiler(_rehearse_bounds, project)) as compiler:
+            with (
+                compiler.watching() if instance.size <= _MOST_FOR_CPSAT and run.workers > 1 else nullcontext()
+            ):
+                team = next(filter(None, (make(instance, run) for make in TEAMS)), None)
+            if team:
+                _ProjectPortfolio(project, run, team, compiler).solve()
+            else:
+                cpsat(project, run.part("cpsat"))
+
+
+def _rehearse_bounds(project: Project) -> None:
+    """Call the kernels that the bounds of this project need."""
+    run = Run(project, registry.family_of(project), time_limit=_REHEARSAL_SECONDS)
+    Bounding(project).advance(run)
 
 
 class _ProjectPortfolio(Portfolio):
-    def __init__(self, project: Project, run: Run, team: Team) -> None:
+    def __init__(self, project: Project, run: Run, team: Team, compiler: SideCompiler) -> None:
         super().__init__(run)
+        self._compiler = compiler
         self._project, self._instance, self._team = project, compile_project(project), team
         self._is_small = self._instance.size <= _SMALL
         self._turns: dict[int, Turns] = {}
@@ -121,6 +137,7 @@ class _ProjectPortfolio(Portfolio):
 
     def _bound(self, run: Run) -> None:
         self._has_bounded = True
+        self._compiler.wait(run)
         if run.solution is None and not run.done:
             with suppress(UnsupportedError):
                 refute_cycles(self._project, run.part("cycle-structures", 0.2, seconds=20), first_schedule)

@@ -59,19 +59,22 @@ def _other_searches(search: Search, run: Run, stream: int) -> list[Entry]:
     from heuristics.project.tabu.search import TabuSearch
 
     instance, entries = search.instance, []
-    if suits_beam(instance) and features.VARYING_CAPACITIES in instance.features:
-        # Work that cannot pause has few places to go, and that is where the beam leads.
-        share = 0.05 if instance.activities.pausable.mean() > 0.5 else 4.0
-        entries.append(Entry("beam", BeamSearch(instance, run.seed, stream).advance, share))
-    if annealer := new_annealer(search, run):
-        entries.append(Entry("annealing", annealer.advance, 0.1 if instance.minimizes_makespan else 1.0))
+    # Work that cannot pause has few places to go in a varying capacity, and that is where the beam leads.
+    is_rigid = features.VARYING_CAPACITIES in instance.features and instance.activities.pausable.mean() < 0.5
+    has_beam = is_rigid and suits_beam(instance, run)
+    if has_beam:
+        entries.append(Entry("beam", BeamSearch(instance, run.seed, stream).advance, 4.0))
+    if (not has_beam or features.MODES in instance.features) and (annealer := new_annealer(search, run)):
+        share = 0.1 if instance.minimizes_makespan and not search.decoder.is_general else 1.0
+        entries.append(Entry("annealing", annealer.advance, share))
     if search.decoder.is_general:
         entries.append(Entry("tabu", TabuSearch(search).advance, 0.15))
     return entries
 
 
 class _Seeded:
-    """The searches work on a stand-in first, and each of its better schedules is decoded in the real project."""
+    """The searches work on a stand-in first, and each of its better schedules is decoded in the real
+    project."""
 
     def __init__(self, stand_in: NearMiss, first: Search, run: Run) -> None:
         self._first, self._run, self._lock = first, run, threading.RLock()

@@ -18,4 +18,5 @@ class Team(NamedTuple):
     cpsat: float
     """The share of one thread that CP-SAT keeps while the gap is wide, since a weak bound says little."""
     bounds: float = 0.5
-    """The share of the bounds beside the searches of one thread, after their first turn and while they gain."""
+    """The share of the bounds beside the searches of one thread, after their first turn and while they
+    gain."""

@@ -27,7 +27,6 @@ FAMILY = Family(
     plot=Lazy("cpmodels.project.display.plots:plot"),
     report=Lazy("cpmodels.project.display.report.page:report"),
     explain=Lazy("cpmodels.project.explanation:explain"),
-    warm_up=Lazy("heuristics.project.warm_up:warm_up"),
     screen=Lazy("bounds.project.screen:screen"),
     heuristics={
         "priority": OnSimplestScale("heuristics.project.priority.sampling:priority"),

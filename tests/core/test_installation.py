@@ -105,18 +105,17 @@ print(cm.lower_bound(project, method="earliest-start").value)
     assert (outcome.stdout, "compiling" in outcome.stderr) == ("3\n", True)
 
 
-def test_after_one_solve_no_kind_of_project_compiles_again(tmp_path):
-    assert python(SOLVE + "print(cm.solve(project).objective)", tmp_path).stdout == "5\n"
+def test_a_problem_loads_only_the_kernels_that_it_needs(tmp_path):
     program = """
+    import sys
     import cpmodels as cm
-    from models_catalog.project import FAMILY, random_project
-    for project in [random_project(modes=2), *(make() for make in FAMILY.examples.values())]:
-        for method in ("auto", "tabu"):
-            cm.solve(project, method=method, workers=1, max_evaluations=1000)
-    print("done")
+    from models_catalog.project import random_project
+    cm.solve(random_project(activities=60), workers=1, max_evaluations=3000)
+    from heuristics.project.decoding import dense, fast, general
+    print([bool(own.signatures) for own in (dense.decode_dense, fast.decode_fast, general.decode_general)])
+    print([name for name in sys.modules if name.endswith(("beam.sweep", "annealing.walk"))])
     """
-    outcome = python(program, tmp_path)
-    assert (outcome.stdout, outcome.stderr) == ("done\n", "")
+    assert python(program, tmp_path).stdout.split("\n") == ["[True, False, False]", "[]", ""]
 
 
 def test_the_wheel_has_all_four_packages_typed(tmp_path):

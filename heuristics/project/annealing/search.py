@@ -36,7 +36,8 @@ SUPPORT = features.Support("the method 'annealing'", placer.SUPPORT.handles)
 
 _HOT, _COLD = 0.6, 0.05
 _SMOOTHING, _OVERDUE, _PENALTY = 2.0, 0.2, 5.0
-"""As multiples of the cost of a period: the slopes of all ends together, of an overdue end, and of violation."""
+"""As multiples of the cost of a period: the slopes of all ends together, of an overdue end, and of
+violation."""
 _FIRST_CYCLE_A_BLOCK, _LONGEST_CYCLE_A_BLOCK = 200, 20_000
 _STEPS_AN_EVALUATION = 4
 
@@ -167,7 +168,8 @@ def _cost_of_a_period(instance: Instance) -> float:
 
 
 def _shares_of_work(instance: Instance) -> Floats:
-    """By activity, a share that grows faster than its work on the resources, as large ones are hard to fit."""
+    """By activity, a share that grows faster than its work on the resources, as large ones are hard to
+    fit."""
     runs = instance.runs
     load = runs.length * (runs.amount / np.maximum(1, peak_capacities(instance))[runs.resource])
     work = np.bincount(instance.modes.activity[run_modes(instance)], load, instance.size) / np.diff(

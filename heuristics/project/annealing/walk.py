@@ -35,7 +35,10 @@ CURRENT, TRIAL, BEST = 0, 1, 2
 
 _REACH, _PULL_REACH, _PULL_TRIES = 30, 200, 4
 _LATER, _SWAP, _PULL = 0.35, 0.3, 0.03
-"""The shares of moves that delay a block, swap two, or fetch an overdue one from afar. The rest advance one."""
+"""The shares of moves that delay a block, swap two, or fetch an overdue one from afar.
+
+The rest advance one.
+"""
 _MARGIN = 6.0
 """In temperatures: how much too dear a move may look before placing stops, since the rest may yet gain."""
 
@@ -226,7 +229,10 @@ def anneal(
     temperature: float,
     rng: Rng,
 ) -> None:
-    """Try `steps` moves. While `status.is_fresh`, the first places the whole list, from the trial's starts on."""
+    """Try `steps` moves.
+
+    While `status.is_fresh`, the first places the whole list, from the trial's starts on.
+    """
     status, rows, order, point, size = walk.status[0], walk.rows, walk.order, placer.point, len(walk.order)
     penalty = walk.penalty
     for _ in range(steps):

@@ -1,7 +1,7 @@
 """Prices that tell which periods of which resources are scarce, and so which activities are hard to place.
 
-Each activity spreads itself over its cheapest starts, and the price of a period grows with its load. These are
-multiplicative weights for the fractional packing that makes the greatest relative load least.
+Each activity spreads itself over its cheapest starts, and the price of a period grows with its load. These
+are multiplicative weights for the fractional packing that makes the greatest relative load least.
 """
 
 from __future__ import annotations

@@ -1,8 +1,9 @@
 """The `beam` heuristic: beam search through time, for a schedule that is shorter than the incumbent.
 
-It is strongest where capacities vary so much that long activities have few places to go. Each sweep aims at one
-period less than the incumbent, with the incumbent's modes. It favours the states that have started scarce and
-urgent activities. After a failure the beam widens, and the activities that missed their last start gain weight.
+It is strongest where capacities vary so much that long activities have few places to go. Each sweep aims at
+one period less than the incumbent, with the incumbent's modes. It favours the states that have started scarce
+and urgent activities. After a failure the beam widens, and the activities that missed their last start gain
+weight.
 
 >>> import cpmodels as cm
 >>> project = cm.Project()
@@ -71,9 +72,13 @@ def beam(project: Project, run: Run) -> None:
             )
 
 
-def suits_beam(instance: Instance) -> bool:
-    """Whether the beam may be tried. It may still find the project too large."""
-    return SUPPORT.covers(instance.features) and instance.minimizes_makespan
+def suits_beam(instance: Instance, run: Run) -> bool:
+    """Whether the beam can aim below the incumbent, or at the horizon while there is none."""
+    if not (SUPPORT.covers(instance.features) and instance.minimizes_makespan):
+        return False
+    if run.solution is None:
+        return new_slots(instance, instance.activities.first_mode[:-1], instance.horizon) is not None
+    return new_slots(instance, instance.arrays(run.solution)[2], run.solution.makespan) is not None
 
 
 class BeamSearch:
@@ -86,6 +91,7 @@ class BeamSearch:
         self._mode: Ints = instance.activities.first_mode[:-1]
         self._aim = self._priced_for = -1
         self._slots: Slots | None = None
+        self._prices: Prices | None = None
         self._beam: Beam | None = None
         self._guide: Guide | None = None
         self.is_too_large = False
@@ -134,8 +140,6 @@ class BeamSearch:
         self._next_start = np.full_like(times, UNSTARTED)
         self._next_start[:, :-1] = np.minimum.accumulate(times[:, :0:-1], axis=1)[:, ::-1]
         self._urgency = 1 / np.sqrt(1.0 + allowed.sum(axis=1, keepdims=True) - allowed.cumsum(axis=1))
-
-    _prices: Prices | None
 
     def _new_sweep(self, slots: Slots) -> tuple[Beam, Guide]:
         """An activity's worth is its value, and more the fewer starts it has left."""

@@ -35,7 +35,10 @@ class Slots(NamedTuple):
     capacity: NDArray[np.uint8]
     """By time and resource."""
     shapes: NDArray[np.uint8]
-    """By activity, its demands by period and resource, in whole vectors. A pausable one has only the first."""
+    """By activity, its demands by period and resource, in whole vectors.
+
+    A pausable one has only the first.
+    """
     activities: Table
     runs: Table
     lags: Table

@@ -17,7 +17,8 @@ from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, offsets
 
 _LARGEST_BLOCK = 16
 _TIGHT_SLACKS = (8.0, 3.0, 1.0, 0.0)
-"""In mean durations: the slack up to which a lag stays in a block, tried in turn until the blocks are small."""
+"""In mean durations: the slack up to which a lag stays in a block, tried in turn until the blocks are
+small."""
 
 
 class Blocks(NamedTuple):

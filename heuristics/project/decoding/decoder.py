@@ -198,8 +198,11 @@ class Decoder:
 
 
 def _fast_decoder(instance: Instance) -> FastDecoder | None:
-    """The fast decoder, unless it would miss much. It mends no soft or loose lag, and it places the activities
-    that any other lag lets overlap in one fixed order."""
+    """The fast decoder, unless it would miss much.
+
+    It mends no soft or loose lag, and it places the activities that any other lag lets overlap in one fixed
+    order.
+    """
     fast, arcs = new_fast_decoder(instance), instance.arcs
     if fast is None or not fast.blocks.is_kept.all():
         return None

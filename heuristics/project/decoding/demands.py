@@ -13,7 +13,10 @@ from heuristics.project.decoding.blocks import Blocks
 
 
 class Demands(NamedTuple):
-    """Runs by mode, then resource, then offset. A leader has the joint runs of its group, and the rest none."""
+    """Runs by mode, then resource, then offset.
+
+    A leader has the joint runs of its group, and the rest none.
+    """
 
     mode: Ints
     resource: Ints

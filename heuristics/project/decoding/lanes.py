@@ -106,7 +106,8 @@ at_least: Any = intrinsic(_comparison(signed=False))
 at_least_signed: Any = intrinsic(_comparison(signed=True))
 """As `at_least`, where the bytes from 128 on are negative."""
 subtract_each: Any = intrinsic(_subtract_each)
-"""`subtract_each(free, at, amounts, first, sign)`: take `sign * amounts[first + k]` from each `free[at + k]`."""
+"""`subtract_each(free, at, amounts, first, sign)`: take `sign * amounts[first + k]` from each `free[at +
+k]`."""
 covers: Any = intrinsic(_covers)
 """`covers(free, at, amounts, first)`: whether each `free[at + k] >= amounts[first + k]`."""
 copy_lanes: Any = intrinsic(_copy_lanes)

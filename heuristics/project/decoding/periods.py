@@ -1,7 +1,8 @@
 """The timeline for coarse time and small capacities: free capacity is one byte a period.
 
-One vector comparison tests 64 periods of a resource. A break is the byte 255, less what waits through it. Read
-unsigned, as a pausable activity reads it, that is room for anything; read signed, it is room for nothing.
+One vector comparison tests 64 periods of a resource. A break is the byte 255, less what waits through it.
+Read unsigned, as a pausable activity reads it, that is room for anything; read signed, it is room for
+nothing.
 """
 
 from __future__ import annotations
@@ -29,7 +30,8 @@ _GROUP = 4
 _LARGEST_CAPACITY, _BREAK = 127, 255
 _MOST_BYTES = 100_000_000
 _LONGEST_STEADY, _MOST_CELLS = 200, 150
-"""Beyond this mean duration, or mean number of tests for a varying demand, the timeline of events is quicker."""
+"""Beyond this mean duration, or mean number of tests for a varying demand, the timeline of events is
+quicker."""
 _ALL = np.uint64(2**64 - 1)
 
 

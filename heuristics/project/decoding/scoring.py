@@ -38,7 +38,10 @@ def joint_faults(
     modes: Indices,
     blame: Ints,
 ) -> tuple[int, int]:
-    """The violation and the cost of lags, linear constraints and budgets. Adds each activity's part to `blame`."""
+    """The violation and the cost of lags, linear constraints and budgets.
+
+    Adds each activity's part to `blame`.
+    """
     violation, cost = 0, 0
     for arc in range(len(lags.tail)):
         tail, head, weight = lags.tail[arc], lags.head[arc], lags.weight[arc]

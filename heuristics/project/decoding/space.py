@@ -85,7 +85,10 @@ def new_space(instance: Instance, ordering: Bools) -> Space:
 
 
 def _hard_budgets(instance: Instance) -> tuple[Ints, Ints]:
-    """The consumption by mode, and the limits. Each side of a hard linear constraint on modes is a budget too."""
+    """The consumption by mode, and the limits.
+
+    Each side of a hard linear constraint on modes is a budget too.
+    """
     budgets, rows, modes = instance.budgets, instance.rows, len(instance.modes.activity)
     columns, limits = (
         [budgets.consumption[:, budgets.weight == 0]],
