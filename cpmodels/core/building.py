@@ -61,13 +61,20 @@ def building(run: Run) -> Iterator[cp_model.CpModel]:
         model.should_stop = lambda: False
 
 
+def can_begin(run: Run, constraints: int) -> bool:
+    """Whether CP-SAT would get to search a model of about that size in the run's time."""
+    return (
+        constraints <= _ALWAYS_TRIED or run.counted or constraints * _SECONDS_PER_CONSTRAINT <= run.time_left
+    )
+
+
 def refuse_if_too_large(run: Run, constraints: int) -> None:
     """Raise `TooLargeError` unless a model of about that size fits in memory and in the rest of the call."""
     needs = f"the CP-SAT model would have about {constraints:,} constraints, which is too large for"
     if constraints * _BYTES_PER_CONSTRAINT * run.workers > _SHARE_OF_MEMORY * _memory():
         raise TooLargeError(f"{needs} this machine's memory")
-    seconds = constraints * _SECONDS_PER_CONSTRAINT
-    if constraints > _ALWAYS_TRIED and seconds > run.outermost.time_left and not run.counted:
+    if not can_begin(run.outermost, constraints):
+        seconds = constraints * _SECONDS_PER_CONSTRAINT
         raise TooLargeError(f"{needs} the time left; it needs some {math.ceil(seconds):,} s to begin")
 
 

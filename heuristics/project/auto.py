@@ -198,7 +198,12 @@ class _ProjectPortfolio(Portfolio):
 
         def should_stop() -> bool:
             self._cpsat_seconds = spent + run.elapsed - began
-            if run.workers == 1 or run.elapsed < 2 * began:
+            # A search for cores gains nothing from a better incumbent, and loses its cores in a restart.
+            if (
+                run.workers == 1
+                or run.elapsed < 2 * began
+                or (built.by_cores and run.elapsed < run.time_left)
+            ):
                 return False
             is_overtaken = run.objective != objective and run.best.found_by != run.method
             return is_overtaken or not self.is_proof_in_sight(workers)

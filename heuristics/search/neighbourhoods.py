@@ -14,6 +14,7 @@ from ortools.sat.python import cp_model
 
 from cpmodels.core.built import Built
 from cpmodels.core.cpsat import new_solver, run_solver, solve_built
+from cpmodels.core.errors import TooLargeError
 from cpmodels.core.result import Number
 from cpmodels.core.run import Run
 
@@ -110,7 +111,12 @@ class NeighbourhoodSearch:
         """Go on until the run is done."""
         while not run.done and run.solution is not None:
             k = int(self._rng.integers(len(self._kinds)))
-            finished = self._solve(run, self._kinds[k](run, self._sizes[k], self._rng))
+            try:
+                finished = self._solve(run, self._kinds[k](run, self._sizes[k], self._rng))
+            except TooLargeError:
+                if run.done:
+                    return
+                raise
             if finished or not run.done:
                 size = self._sizes[k] * (_SIZE_CHANGE if finished else 1 / _SIZE_CHANGE)
                 self._sizes[k] = min(max(size, _LEAST_SIZE), self._effort.largest_size)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import cpmodels as cm
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.model.schedule import as_schedule
+from cpmodels.project.model.solutions import as_schedule
 from cpmodels.verbs.arguments import new_run
 from heuristics.project.lns import neighbourhoods
 from heuristics.project.lns.windows import Timing, Windows
@@ -23,9 +23,9 @@ def test_a_schedule_of_a_window_is_one_of_the_whole_with_the_same_gain(project, 
     for entries in rng.sample(list(costs), min(5, len(costs))):
         whole = dict(zip(instance.activity_names, entries, strict=True))
         scope = np.array(rng.sample(range(3), rng.randint(1, 2)))
-        window = Windows(project).around(scope, Timing(*instance.arrays(cm.Schedule(whole))))
+        window = Windows(project).around(scope, scope[:1], Timing(*instance.arrays(cm.Schedule(whole))))
         part, moving = window.project, [instance.activity_names[k] for k in scope]
-        present = {activity.name: whole[activity.name] for activity in part.activities}
+        present = dict(compile_project(part).schedule(*window.timing))
         offset = costs[entries] - cm.evaluate(part, cm.Schedule(present))
         for _ in range(30):
             changed = {
@@ -34,7 +34,11 @@ def test_a_schedule_of_a_window_is_one_of_the_whole_with_the_same_gain(project, 
             }
             moved = {**present, **as_schedule(part, changed)}
             if all(moved[name].end <= window.end for name in moving) and not cm.check(part, moved):
-                cost = costs[tuple({**whole, **moved}.values())]
+                lifted = instance.arrays(cm.Schedule(whole))
+                start, end, mode = compile_project(part).arrays(moved)
+                for column, values in zip(lifted, (start, end, mode + window.mode_shift), strict=True):
+                    column[window.members] = values
+                cost = costs[tuple(instance.schedule(*lifted).values())]
                 assert cost == pytest.approx(offset + cm.evaluate(part, moved))
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from cpmodels.core.errors import TooLargeError, quote
-from cpmodels.project.compiled.instance import Instance, Ints
-from cpmodels.project.cpsat.definitions import Valuation, weighted_sum
+from cpmodels.project.compiled.instance import NEVER, Instance, Ints
+from cpmodels.project.cpsat.definitions import Valuation, bounds, weighted_sum
 from cpmodels.project.cpsat.variables import Variables
 
 _SMALL_CIRCUIT = 40
@@ -134,10 +134,25 @@ def _separate_pairs(variables: Variables, machine: _Machine) -> None:
             variables.model.add(starts[first] >= ends[second] + back).only_enforce_if(~in_order, *both)
 
 
+def _possible_arcs(variables: Variables, machine: _Machine) -> list[tuple[int, int]]:
+    """The neighbours that the windows allow: in order of time, and with no sure user between them."""
+    nodes = np.array([_DEPOT, *machine.users])
+    windows = [bounds(variables.starts[user]) for user in machine.users]
+    is_sure = np.array([False, *(uses is variables.define.true for uses in machine.users.values())])
+    # As a head, the depot comes after all others; as a tail, before them.
+    heads, tails = np.array([(NEVER, NEVER), *windows]), np.array([(-1, -1), *windows])
+    arcs = [(_DEPOT, _DEPOT)]
+    for tail, (earliest, latest) in zip(nodes.tolist(), tails.tolist(), strict=True):
+        next_sure = heads[is_sure & (heads[:, 0] > latest), 1].min(initial=NEVER)
+        may_follow = (heads[:, 1] > earliest) & (heads[:, 0] <= next_sure)
+        arcs += [(tail, head) for head in nodes[may_follow].tolist() if head != tail]
+    return arcs
+
+
 def _follow_circuit(variables: Variables, machine: _Machine) -> None:
     model, starts, ends, users = variables.model, variables.starts, variables.ends, machine.users
     nodes = {activity: node for node, activity in enumerate([_DEPOT, *users])}
-    arcs = {(i, j): model.new_bool_var("") for i in nodes for j in nodes if i != j or i == _DEPOT}
+    arcs = {arc: model.new_bool_var("") for arc in _possible_arcs(variables, machine)}
 
     def chosen_arcs(values: Valuation) -> list[int]:
         order = sorted(

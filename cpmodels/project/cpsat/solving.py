@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpmodels.core.building import building, refuse_if_too_large
+from cpmodels.core.building import building, can_begin, refuse_if_too_large
 from cpmodels.core.cpsat import solve_built, unless_too_large
 from cpmodels.core.run import Run
 from cpmodels.project import features
@@ -68,10 +68,16 @@ def _try_short_horizons(project: Project, run: Run, formulation: str) -> None:
         least = max(least, instance.scaled(run.lower_bound) // instance.costs.makespan)
     horizon = _GROWTH * max(1, least)
     while _GROWTH * horizon < instance.horizon and run.solution is None and not run.done:
+        # A try that cannot begin in its share is only worth more time where the full model is far larger.
+        attempt, size = run.part(run.method, _SHARE_OF_A_TRY), model_size(instance, horizon, formulation)
+        if not can_begin(attempt, size):
+            if _GROWTH * size > model_size(instance, instance.horizon, formulation):
+                return
+            attempt = run
         built = model_for(project, run, horizon, None, formulation)
         if run.notes.get("hint") is not None:
             built.add_hint(run.notes["hint"])
-        solve_built(run.part(run.method, _SHARE_OF_A_TRY), built, adjust=_until_first_solution)
+        solve_built(attempt, built, adjust=_until_first_solution)
         horizon *= _GROWTH
 
 
@@ -106,8 +112,9 @@ def cut_model(
     if may_cut:
         horizon = _horizon(instance, incumbent, scaled_ceiling(instance.scale, objective))
     built = model_for(project, run, horizon, domains, formulation)
-    built.keep_at_most(objective)
     built.by_cores = formulation == "interval" and suits_cores(instance)
+    if not built.by_cores:  # A row over all the costs would make every core larger.
+        built.keep_at_most(objective)
     if incumbent.makespan <= horizon:
         built.add_hint(incumbent)
     return built

@@ -38,5 +38,6 @@ def tune(solver: cp_model.CpSolver, instance: Instance, formulation: str, by_cor
         parameters.binary_search_num_conflicts = _CONFLICTS_OF_A_HALVING
     if by_cores and parameters.num_workers == 1:
         parameters.optimize_with_core, parameters.linearization_level = True, 0
+        parameters.core_minimization_level = 1
     elif by_cores:
         parameters.extra_subsolvers.append("core")

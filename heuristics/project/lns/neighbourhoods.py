@@ -18,7 +18,8 @@ from typing import TypeAlias
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpmodels.core.jit import Bools, Ints
+from cpmodels.core.building import building
+from cpmodels.core.jit import Ints
 from cpmodels.core.result import Number
 from cpmodels.core.run import Run
 from cpmodels.project import features
@@ -29,7 +30,7 @@ from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.cpsat import ProjectModel
 from cpmodels.project.cpsat.definitions import bounds, weighted_sum
 from cpmodels.project.cpsat.size import model_size
-from cpmodels.project.cpsat.solving import cut_model, model_for
+from cpmodels.project.cpsat.solving import cut_model
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.lns.windows import Timing, Window, Windows
@@ -44,8 +45,8 @@ _LARGEST_WHOLE = 5000
 _SCOPE_PER_FREE = 2
 _LARGEST_OBJECTIVE = 2**60
 
-_Ranking: TypeAlias = Callable[[Instance, Timing, np.random.Generator], Ints]
-"""The activities in the order in which they are set free."""
+_Ranking: TypeAlias = Callable[[Instance, Timing, Ints, np.random.Generator], Ints]
+"""Puts some activities in the order in which they are set free."""
 
 
 class Neighbourhoods:
@@ -65,6 +66,7 @@ class Neighbourhoods:
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
         self._search.advance(run)
+        run.settle()
 
     def _draw(self, ranking: _Ranking, run: Run, size: float, rng: np.random.Generator) -> Neighbourhood:
         with run.best.lock:
@@ -73,15 +75,17 @@ class Neighbourhoods:
             self._timing, self._objective = Timing(*self._instance.arrays(incumbent)), objective
             is_small = model_size(self._instance, incumbent.makespan) <= _LARGEST_WHOLE
             self._whole = cut_model(self._project, run) if is_small else None
+            if self._whole and self._whole.by_cores:
+                self._whole.by_cores = False
+                self._whole.keep_at_most(objective)
         if self._whole is None:
             return self._in_window(ranking, run, int(size), rng)
         built = copy.copy(self._whole)
-        built.model, built.by_cores = self._whole.model.clone(), False
+        built.model = self._whole.model.clone()
         # Without the hint, CP-SAT finds another schedule that is as good.
         built.model.clear_hints()  # type: ignore[no-untyped-call]
-        _keep_order(
-            built, self._instance, self._timing, ranking(self._instance, self._timing, rng)[int(size) :]
-        )
+        ranked = ranking(self._instance, self._timing, np.arange(self._instance.size), rng)
+        _keep_order(built, self._instance, self._timing, ranked[int(size) :])
         return Neighbourhood(built, partial(self._accept, run))
 
     def _accept(self, run: Run, schedule: Schedule) -> None:
@@ -93,32 +97,30 @@ class Neighbourhoods:
         return Windows(self._project)
 
     def _in_window(self, ranking: _Ranking, run: Run, size: int, rng: np.random.Generator) -> Neighbourhood:
-        start, end, mode = self._timing
-        in_time = np.argsort(start + end, kind="stable")
+        in_time = np.argsort(self._timing.start + self._timing.end, kind="stable")
         scope = in_time[self._sweep : self._sweep + _SCOPE_PER_FREE * size]
         self._sweep = self._sweep + size if self._sweep + len(scope) < len(in_time) else 0
-        window = self._windows.around(scope, self._timing)
-        instance, members = compile_project(window.project), window.members
-        own_mode = mode[members] - self._instance.activities.first_mode[members]
-        timing = Timing(start[members], end[members], own_mode + instance.activities.first_mode[:-1])
-        present = instance.schedule(*timing)
+        free = ranking(self._instance, self._timing, scope, rng)[:size]
+        window = self._windows.around(scope, free, self._timing)
+        instance = compile_project(window.project)
+        present = instance.schedule(*window.timing)
         value = evaluate(window.project, present)
-        built = _window_model(run, window, timing)
+        built = _window_model(run, window)
         built.keep_at_most(value)
         built.add_hint(present)
-        ranked = ranking(instance, timing, rng)
-        _keep_order(built, instance, timing, np.setdiff1d(ranked, ranked[window.movable[ranked]][:size]))
+        _keep_order(built, instance, window.timing, np.flatnonzero(~np.isin(window.members, free)))
         built.outside = -math.inf
         return Neighbourhood(built, partial(self._accept_window, run, window, value))
 
     def _accept_window(self, run: Run, window: Window, value: Number, schedule: Schedule) -> None:
-        instance, members = compile_project(window.project), window.members
-        start, end, mode = instance.arrays(schedule)
-        self._timing.start[members], self._timing.end[members] = start, end
-        shift = self._instance.activities.first_mode[members] - instance.activities.first_mode[:-1]
-        self._timing.mode[members] = mode + shift
-        if evaluate(window.project, schedule) < value:
-            run.offer(self._instance.schedule(*self._timing))
+        start, end, mode = compile_project(window.project).arrays(schedule)
+        for whole, part in zip(self._timing, (start, end, mode + window.mode_shift), strict=True):
+            whole[window.members] = part
+        if gain := value - evaluate(window.project, schedule):
+            self._objective -= gain
+            run.propose(
+                self._objective, partial(self._instance.schedule, *(own.copy() for own in self._timing))
+            )
 
 
 def _hurry(solver: cp_model.CpSolver) -> None:
@@ -126,11 +128,14 @@ def _hurry(solver: cp_model.CpSolver) -> None:
     solver.parameters.max_presolve_iterations = 1
 
 
-def _window_model(run: Run, window: Window, timing: Timing) -> ProjectModel:
+def _window_model(run: Run, window: Window) -> ProjectModel:
     """Where no cost falls with time, early ends break ties, which passes slack on to the next window."""
-    firsts = np.where(window.movable, window.begin, timing.start)
-    lasts = np.where(window.movable, window.end, timing.start)
-    built = model_for(window.project, run, domains=list(map(Domain, firsts[:, None], lasts[:, None])))
+    firsts = np.where(window.movable, window.begin, window.timing.start)
+    lasts = np.where(window.movable, window.end, window.timing.start)
+    with building(run) as model:
+        built = ProjectModel(
+            window.project, model, domains=list(map(Domain, firsts[:, None], lasts[:, None]))
+        )
     ends = [built.ends[k] for k in np.flatnonzero(window.movable).tolist()]
     for end in ends:
         built.model.add(end <= window.end)
@@ -144,28 +149,29 @@ def _window_model(run: Run, window: Window, timing: Timing) -> ProjectModel:
     return built
 
 
-def _stretch(instance: Instance, timing: Timing, rng: np.random.Generator) -> Ints:
-    middle = timing.start + timing.end
-    return np.argsort(np.abs(middle - rng.choice(middle)) + rng.random(instance.size))
+def _stretch(instance: Instance, timing: Timing, among: Ints, rng: np.random.Generator) -> Ints:
+    middle = (timing.start + timing.end)[among]
+    return among[np.argsort(np.abs(middle - rng.choice(middle)) + rng.random(len(among)))]
 
 
-def _scattered(instance: Instance, timing: Timing, rng: np.random.Generator) -> Ints:
-    return rng.permutation(instance.size)
+def _scattered(instance: Instance, timing: Timing, among: Ints, rng: np.random.Generator) -> Ints:
+    return rng.permutation(among)
 
 
-def _on_one_resource(instance: Instance, timing: Timing, rng: np.random.Generator) -> Ints:
-    resource, near = instance.runs.resource, _stretch(instance, timing, rng)
-    if not len(resource):
+def _on_one_resource(instance: Instance, timing: Timing, among: Ints, rng: np.random.Generator) -> Ints:
+    near, held = _stretch(instance, timing, among, rng), _held(instance, timing, among)
+    if not len(held):
         return near
-    users = instance.run_activities[_in_use(instance, timing) & (resource == rng.choice(resource))]
+    resource = instance.runs.resource[held]
+    users = instance.run_activities[held[resource == rng.choice(resource)]]
     return near[np.argsort(~np.isin(near, users), kind="stable")]
 
 
-def _in_use(instance: Instance, timing: Timing) -> Bools:
-    """By run, whether its mode is chosen."""
+def _held(instance: Instance, timing: Timing, activities: Ints) -> Ints:
+    """The runs of some activities, in their modes."""
     chosen = np.zeros(len(instance.modes.duration), np.bool_)
-    chosen[timing.mode] = True
-    return np.repeat(chosen, np.diff(instance.runs.first))
+    chosen[timing.mode[activities]] = True
+    return np.flatnonzero(np.repeat(chosen, np.diff(instance.runs.first)))
 
 
 def _keep_order(built: ProjectModel, instance: Instance, timing: Timing, kept: Ints) -> None:
@@ -175,7 +181,7 @@ def _keep_order(built: ProjectModel, instance: Instance, timing: Timing, kept: I
     own_mode = timing.mode - instance.activities.first_mode[:-1]
     built.model.add_bool_and([built.mode_literals[k][own_mode[k]] for k in kept.tolist()])
     runs, owner = instance.runs, instance.run_activities
-    in_use = np.flatnonzero(np.isin(owner, kept) & _in_use(instance, timing))
+    in_use = _held(instance, timing, kept)
     in_use = in_use[np.argsort(timing.start[owner[in_use]], kind="stable")]
     peaks: dict[int, dict[int, int]] = defaultdict(dict)
     for resource, user, amount in np.column_stack([runs.resource, owner, runs.amount])[in_use].tolist():

@@ -36,6 +36,10 @@ class Window(NamedTuple):
     project: Project
     members: Ints
     movable: Bools
+    timing: Timing
+    """The present schedule of the part."""
+    mode_shift: Ints
+    """From the number of a mode in the part to that in the whole."""
     begin: int
     end: int
 
@@ -60,8 +64,8 @@ class Windows:
             np.arange(len(self._instance.modes.duration)), np.diff(self._instance.runs.first)
         )
 
-    def around(self, scope: Ints, timing: Timing) -> Window:
-        """The part in which those activities move, a little beyond the time that they now take up."""
+    def around(self, scope: Ints, free: Ints, timing: Timing) -> Window:
+        """The part in which the `scope` moves, a little beyond its time, and the `free` change modes."""
         instance = self._instance
         first, last = int(timing.start[scope].min()), int(timing.end[scope].max())
         margin = (last - first) // 3 + 1
@@ -73,17 +77,23 @@ class Windows:
         rows = [k for k, members in enumerate(self._row_members) if movable[members].any()]
         present = rivals.copy()
         present[self._lag_ends[lags]] = True
-        present[[member for k in rows for member in self._row_members[k]]] = True
+        in_rows = [member for k in rows for member in self._row_members[k]]
+        present[in_rows] = True
+        has_all_modes = np.zeros_like(present)
+        has_all_modes[free] = has_all_modes[in_rows] = True
         # The makespan and the lateness need the worst of the others.
         due = instance.costs.due
         for value in (timing.end, np.where(due < NEVER, timing.end - due, -NEVER)):
             present[np.where(movable, -2 * NEVER, value).argmax()] = True
-        part = self._part(present, rivals, timing)
+        part = self._part(present, rivals, has_all_modes, timing)
         part._precedences = [self._lags[k] for k in lags]
         part._constraints = [self._rows[k] for k in rows]
         part._exclusives = [self._project._exclusives[k] for k in exclusives]
         part.horizon = max(end, int(timing.end.max()))
-        return Window(part, np.flatnonzero(present), movable[present], begin, end)
+        first_mode = np.where(has_all_modes, instance.activities.first_mode[:-1], timing.mode)
+        shift = first_mode[present] - compile_project(part).activities.first_mode[:-1]
+        own = Timing(timing.start[present], timing.end[present], timing.mode[present] - shift)
+        return Window(part, np.flatnonzero(present), movable[present], own, shift, begin, end)
 
     def _rivals(self, movable: Bools, timing: Timing, begin: int, end: int) -> tuple[Bools, list[int]]:
         """The activities whose demands matter, and the exclusive precedences that do."""
@@ -106,17 +116,19 @@ class Windows:
             rivals[users[ends[users] <= begin][-1:]] = rivals[users[starts[users] >= end][:1]] = True
         return rivals, np.flatnonzero(binding).tolist()
 
-    def _part(self, present: Bools, rivals: Bools, timing: Timing) -> Project:
+    def _part(self, present: Bools, rivals: Bools, has_all_modes: Bools, timing: Timing) -> Project:
         """The resources, setups and activities. One that is no rival only marks its times."""
         project, instance = self._project, self._instance
         part = Project(project.name)
         part.minimize(project.objective)
         for k in np.flatnonzero(present).tolist():
             activity = self._activities[k]
+            modes = activity.modes
+            if not has_all_modes[k]:
+                modes = (modes[timing.mode[k] - instance.activities.first_mode[k]],)
             if not rivals[k]:
-                marker = Mode(int(timing.end[k] - timing.start[k]))
-                activity = replace(activity, modes=(marker,) * len(activity.modes))
-            part._activities[activity.name] = activity
+                modes = (Mode(int(timing.end[k] - timing.start[k])),) * len(modes)
+            part._activities[activity.name] = replace(activity, modes=modes)
         part._resources = dict(project._resources)
         spent = instance.budgets.consumption[timing.mode[~rivals]].sum(axis=0)
         for name, left in zip(instance.budget_names, (instance.budgets.limit - spent).tolist(), strict=True):
