@@ -1,4 +1,4 @@
-"""The bound for sums of costs: against the time-indexed LP on small random shops, and on the shop sets."""
+"""The bound for sums against the time-indexed LP, and `auto` on the shop sets and the varying ones."""
 
 from __future__ import annotations
 
@@ -13,7 +13,13 @@ from ortools.linear_solver import pywraplp
 import cpmodels as cm
 from benchmarks.common import known, markdown_table
 
-SETS = ("one-machine", "parallel", "factory", "tardiness", "setups", "flow", "no-wait")
+SETS = (
+    *(
+        f"shops/{name}"
+        for name in ("one-machine", "parallel", "factory", "tardiness", "setups", "flow", "no-wait")
+    ),
+    *(f"varying/{name}" for name in ("profiles", "own-calendars", "maximum-lags")),
+)
 
 
 def random_shop(seed: int, jobs: int = 6, machines: int = 3) -> cm.Project:
@@ -116,7 +122,7 @@ def on_sets(names: list[str], time_limit: float) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shops", type=int, default=30, help="random shops to set against the LP")
-    parser.add_argument("--sets", nargs="*", default=[f"shops/{name}" for name in SETS])
+    parser.add_argument("--sets", nargs="*", default=SETS)
     parser.add_argument("--time-limit", type=float, default=4)
     options = parser.parse_args()
     if options.shops:

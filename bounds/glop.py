@@ -143,5 +143,5 @@ class Program:
         )
         size = np.abs(duals * side).sum() + np.abs(terms) @ extent[owner] + np.abs(cost) @ extent
         return math.ceil(
-            duals @ side + np.minimum(reduced * lower, reduced * upper).sum() - _ROUNDING_ERROR * size
+            float(duals @ side + np.minimum(reduced * lower, reduced * upper).sum() - _ROUNDING_ERROR * size)
         )

@@ -49,14 +49,12 @@ def suits(refuter: Refuter) -> bool:
     instance = refuter.network.instance
     peak = peak_capacities(instance)[_hard_resources(instance)]
     cells = int(instance.modes.duration.max()) * len(instance.modes.duration) * min(len(peak), MOST_RESOURCES)
-    return (
-        refuter.is_small and bool((peak > 1).any()) and cells * max(refuter.makespan, 64) <= 10 * _MOST_CELLS
-    )
+    return refuter.is_small and bool((peak > 1).any()) and cells * max(refuter.makespan, 64) <= _MOST_CELLS
 
 
 def _hard_resources(instance: Instance) -> Ints:
-    used = np.unique(instance.runs.resource)
-    return used[instance.capacities.weight[used] == 0]
+    used: Ints = np.unique(instance.runs.resource)
+    return np.extract(instance.capacities.weight[used] == 0, used)
 
 
 class SetWeights:
@@ -108,7 +106,7 @@ class SetWeights:
     def _periods(self, windows: Windows) -> Periods:
         """The periods of a trial. The sets of the pool lose the pieces that it rules out."""
         periods = self._cutter.periods(windows, self._refuter.starts_by_mode())
-        count, members = self._pool.count[: len(periods.room)], self._pool.members[: len(periods.room)]
+        count, members = self._pool.length[: len(periods.room)], self._pool.members[: len(periods.room)]
         is_lost = ~periods.is_possible[np.arange(len(count))[:, None, None], members]
         is_lost &= np.arange(members.shape[2]) < count[:, :, None]
         members[:] = np.take_along_axis(members, np.argsort(is_lost, axis=2, kind="stable"), axis=2)
@@ -178,7 +176,7 @@ class SetWeights:
         limit, top = np.zeros_like(heaviest), np.zeros(self._network.size)
         np.maximum.at(top, pieces.activity, weight)
         order = np.lexsort((-weight, pieces.activity, -top[pieces.activity]))
-        price = float(weight @ times / max((pieces.size * (weight > 0)) @ times, 1e-9))
+        price = float(weight @ times) / max(float((pieces.size * (weight > 0)) @ times), _LEAST_SUPPLY)
         while period < len(heaviest):
             period = search_periods(
                 pieces, periods, self._pool, self._stack, order, weight, price, nodes, period, heaviest, limit

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bounds.project.feasible_sets.pieces import GUARDS, Periods, Pieces
 from cpmodels.core.jit import Floats, Ints, inlined, inner, kernel
@@ -16,8 +17,8 @@ _SETS_A_PERIOD = 24
 class Pool(NamedTuple):
     """By period, some sets of pieces, and when each was last the heaviest."""
 
-    count: Ints
-    members: np.ndarray
+    length: Ints
+    members: NDArray[np.int32]
     used: Ints
 
 
@@ -29,7 +30,7 @@ class Stack(NamedTuple):
     """From each position on, the sum over the activities of their heaviest piece."""
     priced_limit: Floats
     """The same, after each piece has paid for its size."""
-    count: Ints
+    length: Ints
     position: Ints
     room: Ints
     weight: Floats
@@ -67,12 +68,12 @@ def weigh_pool(pool: Pool, weight: Floats, now: int, heaviest: Floats, uses: Flo
         best, most = 0, 0.0
         for own in range(_SETS_A_PERIOD):
             total = 0.0
-            for member in range(pool.count[period, own]):
+            for member in range(pool.length[period, own]):
                 total += weight[np.uint32(pool.members[period, own, member])]
             if total > most:
                 best, most = own, total
         heaviest[period], pool.used[period, best] = most, now
-        for member in range(pool.count[period, best]):
+        for member in range(pool.length[period, best]):
             uses[pool.members[period, best, member]] += 1
 
 
@@ -106,12 +107,12 @@ def search_periods(
                 count += 1
         for word in range(stack.room.shape[1]):
             stack.room[0, word] = periods.room[period, word]
-        stack.count[0], stack.weight[0], stack.size[0] = count, 0.0, periods.size[period]
+        stack.length[0], stack.weight[0], stack.size[0] = count, 0.0, periods.size[period]
         most, members, depth, taken, is_new, is_exact = heaviest[period], 0, 0, 0, True, True
         while depth >= 0:
             if is_new:
                 _set_limits(pieces, stack, depth, weight, price)
-                effort += stack.count[depth]
+                effort += stack.length[depth]
                 stack.position[depth], is_new = -1, False
             stack.position[depth] += 1
             position = stack.position[depth]
@@ -119,13 +120,13 @@ def search_periods(
                 stack.whole_limit[depth, position],
                 stack.priced_limit[depth, position] + price * stack.size[depth],
             )
-            if position == stack.count[depth] or stack.weight[depth] + gain <= most:
+            if position == stack.length[depth] or stack.weight[depth] + gain <= most:
                 depth -= 1
             elif depth == MOST_MEMBERS or taken == nodes:
                 is_exact = False
                 break
             else:
-                effort += stack.count[depth] - position
+                effort += stack.length[depth] - position
                 _descend(pieces, stack, depth, weight)
                 depth, taken, is_new = depth + 1, taken + 1, True
                 if stack.weight[depth] > most:
@@ -169,17 +170,17 @@ def _descend(pieces: Pieces, stack: Stack, depth: int, weight: Floats) -> None:
         stack.room[depth + 1, word] = stack.room[depth, word] - pieces.pattern[piece, word]
     stack.weight[depth + 1] = stack.weight[depth] + weight[piece]
     stack.size[depth + 1] = stack.size[depth] - pieces.size[piece]
-    for position in range(stack.position[depth] + 1, stack.count[depth]):
+    for position in range(stack.position[depth] + 1, stack.length[depth]):
         other = stack.left[depth, position]
         if _fits(pieces, stack.room, depth + 1, other) and _can_meet(pieces, piece, other):
             stack.left[depth + 1, count] = other
             count += 1
-    stack.count[depth + 1] = count
+    stack.length[depth + 1] = count
 
 
 @inlined
 def _set_limits(pieces: Pieces, stack: Stack, depth: int, weight: Floats, price: float) -> None:
-    count, activity, whole, priced, own_whole, own_priced = stack.count[depth], -1, 0.0, 0.0, 0.0, 0.0
+    count, activity, whole, priced, own_whole, own_priced = stack.length[depth], -1, 0.0, 0.0, 0.0, 0.0
     stack.whole_limit[depth, count], stack.priced_limit[depth, count] = 0.0, 0.0
     for position in range(count - 1, -1, -1):
         piece = stack.left[depth, position]
@@ -220,4 +221,4 @@ def _keep(
             count += 1
             for word in range(stack.room.shape[1]):
                 stack.room[0, word] -= pieces.pattern[piece, word]
-    pool.count[period, place], pool.used[period, place] = count, latest + 1
+    pool.length[period, place], pool.used[period, place] = count, latest + 1

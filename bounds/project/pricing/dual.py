@@ -71,7 +71,9 @@ class PricedForest:
             np.cumsum(count) - count - low[self.forest.point],
             np.zeros(count.sum()),
             np.zeros(count.sum(), np.int32),
-            *np.zeros((3, last + 1)),
+            np.zeros(last + 1),
+            np.zeros(last + 1),
+            np.zeros(last + 1),
             np.zeros(last + 1, np.int64),
             np.zeros(2 * size, np.int64),
             np.zeros(size, np.int64),
@@ -111,7 +113,8 @@ class PricedForest:
         period = np.minimum(np.arange(new.last) * new.unit // old.unit, old.last)
         scaled = by_period[:, period] * (new.peak / old.peak * new.unit / old.unit)[:, None]
         known = np.append(scaled, prices[old.capacity.size : other.rows.first_row[0]])
-        return np.minimum(np.pad(known, (0, len(self.most) - len(known))), self.most)
+        carried: Floats = np.pad(known, (0, len(self.most) - len(known)))
+        return np.minimum(carried, self.most)
 
 
 @kernel

@@ -126,16 +126,16 @@ class SumPricing:
             run = self._run
             upper = scaled_upper_bound(instance, run)
             # The target may lie beyond the upper bound, because a smoothed direction falls short of it.
-            if not step or ascent.step(
-                math.inf if upper is None else 2 * (upper - self._others) - ascent.best.value
-            ):
+            ceiling = math.inf if upper is None else 2 * (upper - self._others) - ascent.best.value
+            if has_risen := not step or ascent.step(ceiling):
                 if ascent.best.value - rounding_error(ascent.best.size) > dual.ceiling:
                     run.raise_bound(math.inf, NO_SCHEDULE)
                 else:
                     run.raise_bound(instance.unscale(whole_bound(ascent.best) + self._others))
-                if step >= guided + _STEPS_A_GUIDANCE and not run.solved:
-                    leave_guidance(run, dual.work.time[: instance.size] * dual.catalogue.unit, dual.work.mode)
-                    guided = step
+            # Prices that have yet to beat the best value already spread the work, so they guide too.
+            if step >= guided + _STEPS_A_GUIDANCE * (1 if has_risen else 4) and not run.solved:
+                leave_guidance(run, dual.work.time[: instance.size] * dual.catalogue.unit, dual.work.mode)
+                guided = step
             run.spend(1)
             run.iterates.append((ascent.latest.value + self._others) / instance.scale)
             yield True
@@ -156,6 +156,6 @@ def _likely_length(network: LagNetwork) -> int:
     runs, mode = instance.runs, run_modes(instance)
     choices = np.bincount(instance.modes.activity)[instance.modes.activity[mode]]
     work = runs.amount / choices * (runs.length + sum(least_setups(network)))
-    periods = np.bincount(runs.resource, work, len(instance.resource_names))
-    periods = periods / np.maximum(peak_capacities(instance), 1)
+    load = np.bincount(runs.resource, work, len(instance.resource_names))
+    periods = load / np.maximum(peak_capacities(instance), 1)
     return max(int(network.earliest.time.max()), int(min(periods.max(initial=0), NEVER)))

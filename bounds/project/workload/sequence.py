@@ -83,6 +83,10 @@ def tours(network: LagNetwork) -> Iterator[Ints]:
     is_sure &= (peak_capacities(instance)[runs.resource] == 1) & (
         runs.length == instance.modes.duration[mode]
     )
+    count = np.bincount(runs.resource[is_sure], minlength=len(instance.resource_names))
+    is_short = (count > 1) & (count <= _MOST_STOPS)
+    if not is_short.any():
+        return
     ties, with_setups = _rigid_ties(network), {machine.resource: machine for machine in changeovers(network)}
     is_tied = (
         is_sure
@@ -90,10 +94,9 @@ def tours(network: LagNetwork) -> Iterator[Ints]:
         & (network.shortest == network.longest)[owner]
     )
     load = np.bincount(runs.resource, runs.length * is_sure, len(instance.resource_names))
-    count = np.bincount(runs.resource[is_sure], minlength=len(load))
     matters = np.bincount(runs.resource[is_tied], minlength=len(load)) > 1
     matters[list(with_setups)] = True
-    suited = np.flatnonzero(matters & (count > 1) & (count <= _MOST_STOPS))
+    suited = np.flatnonzero(matters & is_short)
     for resource in suited[np.argsort(-load[suited], kind="stable")][
         : _MOST_MACHINES if with_setups else _MOST_TIED_MACHINES
     ]:
@@ -116,9 +119,8 @@ def _setups_between(network: LagNetwork, machine: Changeovers, kind: Ints) -> In
     if len(kind) == len(machine.run):
         return np.where(direct < NEVER, direct, 0)
     shortest = network.instance.runs.length[machine.run].min()
-    return np.minimum(
-        direct, machine.time.min(axis=1)[kind, None] + shortest + machine.time.min(axis=0)[kind]
-    )
+    detour: Ints = machine.time.min(axis=1)[kind, None] + shortest + machine.time.min(axis=0)[kind]
+    return np.minimum(direct, detour)
 
 
 def _rigid_ties(network: LagNetwork) -> _Ties:
