@@ -153,7 +153,7 @@ def test_edge_cases(method):
     assert bound(on_one_resource(0, (0, 5)), method) == 0
     assert bound(on_one_resource(1, (3, 2)), method) == math.inf
     late = on_one_resource(cm.Steps([(0, 0), (10**9, 1)]), (5 * 10**6, 1))
-    assert bound(late, method) == 5 * 10**6 + (0 if method == "closure" else 10**9)
+    assert bound(late, method) == 5 * 10**6 + 10**9
 
 
 @pytest.mark.parametrize("method", METHODS)
