@@ -32,6 +32,7 @@ FAMILY = Family(
         "priority": OnSimplestScale("heuristics.project.priority.sampling:priority"),
         "genetic": OnSimplestScale("heuristics.project.genetic.evolution:genetic"),
         "tabu": OnSimplestScale("heuristics.project.tabu.search:tabu"),
+        "sequences": OnSimplestScale("heuristics.project.sequencing.search:sequences"),
         "closure": OnSimplestScale("heuristics.project.closure:closure"),
         "annealing": OnSimplestScale("heuristics.project.annealing.search:annealing"),
         "beam": OnSimplestScale("heuristics.project.beam.search:beam"),

@@ -1,0 +1,70 @@
+"""How to search a plant: the mix of moves and the heats that suit its structure."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpmodels.core.tables import Table
+from heuristics.project.sequencing.annealing import MIX
+from heuristics.project.sequencing.plant import Plant
+from heuristics.project.sequencing.records import records
+
+_MOST_TWO_WAY = 0.2
+"""In a flow line, at most this share of the precedences have a counterpart in the other direction."""
+_WIDEST_REACH = 8
+
+
+class Settings(NamedTuple):
+    """A guide is a slight pull on some ends, in the plant's rate. It gives plateaus a slope."""
+
+    mix: Table
+    hot: float
+    cold: float
+    """The heats between which a cycle cools."""
+    job_guide: float
+    machine_guide: float
+
+
+def settings_for(plant: Plant) -> Settings:
+    """The settings for independent machines, a flow line or a job shop, with a sum or a maximum as cost."""
+    prices, modes, has_setups = plant.prices, plant.modes, bool(plant.setups.any())
+    has_choices, has_jobs = len(modes) > plant.size, len(plant.arcs) > 0
+    is_flow = has_jobs and _two_way_share(plant) <= _MOST_TWO_WAY
+    is_maximum = not (prices.tardiness.any() or prices.completion.any() or len(prices.hinges))
+    line = plant.size // len(np.unique(modes["machine"]))
+    mix = records(
+        MIX,
+        1,
+        temperature=prices.rate * plant.step * (0.15 if is_maximum or not has_jobs else 1.5),
+        tolerance=prices.tolerance,
+        # An operation with this flow is critical. One with none is drawn that share as often.
+        critical_flow=prices.rate,
+        slack_share=(0.2 if is_maximum else 1.0) if not has_jobs else 0.01 if is_maximum else 0.03,
+        # An operation, or a job, moves up to 2^reach places.
+        reach=min(line.bit_length(), _WIDEST_REACH) if not has_jobs else 4 if is_maximum else 2 + is_flow,
+        job_reach=4 if is_flow else 2,
+        # An estimate times this many nodes past a splice. Packed machines never idle.
+        depth=plant.size if not has_jobs else 0 if is_maximum else 1,
+        is_packed=not (has_jobs or modes["calendar"].any() or plant.release.any()),
+        has_one_calendar=len(np.unique(modes["calendar"][modes["duration"] > 0])) == 1,
+        # The shares of moves of a job, of a batch, in exchange for others, and to another mode.
+        job=0.04 if has_jobs and (is_flow or not is_maximum) else 0.0,
+        batch=0.05 if not has_setups else 0.4 if not has_jobs else 0.25 if is_flow else 0.15,
+        swap=0.4 if not has_jobs else 0.25 if is_flow or has_setups else 0.02,
+        reassign=0.4,
+        prefers_quick=not has_jobs,
+        # This share of the moves takes the place with the least setups, of that many.
+        thrifty=0.85 if not has_jobs else 0.5 if is_maximum else 0.1,
+        places=3 if has_jobs else 8,
+    )
+    hot, cold = (0.03, 0.002) if not has_jobs else (0.06, 0.007) if has_choices or is_maximum else (0.2, 0.03)
+    job_guide = 0.03 if has_jobs and not is_maximum else 0.0
+    return Settings(mix, hot, cold, job_guide, 0.05 if is_maximum and (has_choices or plant.pools) else 0.0)
+
+
+def _two_way_share(plant: Plant) -> float:
+    machine, count = plant.modes["machine"][plant.first_mode[:-1]].astype(np.int64), len(plant.first_row)
+    tail, head = machine[plant.arcs["tail"]], machine[plant.arcs["head"]]
+    return float(np.isin(tail * count + head, head * count + tail).mean())
