@@ -20,7 +20,13 @@ from cpmodels.core.run import Run
 
 _POLL_SECONDS = 0.05
 # Compilation makes many objects and frees few, so collecting garbage would only slow it.
-_PROGRAM = "import gc, os, pickle, sys; gc.disable(); job, problem = pickle.load(sys.stdin.buffer); job(problem); os._exit(0)"
+_PROGRAM = """
+import gc, os, pickle, sys
+gc.disable()
+job, problem = pickle.load(sys.stdin.buffer)
+job(problem)
+os._exit(0)
+"""
 
 
 class SideCompiler(event.Listener):  # type: ignore[misc]

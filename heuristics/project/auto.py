@@ -42,6 +42,7 @@ TEAMS = (
 )
 """From the most specialised on. Each is `team(instance, run)`, which gives None unless it suits."""
 
+_TINY, _FIRST_TRY_SECONDS = 12, 0.25
 _SMALL = 45
 """Up to this many activities, a proof is always in sight."""
 _PROVABLE_GAP = 6.0
@@ -60,15 +61,24 @@ def auto(project: Project, run: Run) -> None:
     elif is_exact(instance):
         closure(project, run.part("closure"))
     else:
-        with closing(SideCompiler(_rehearse_bounds, project)) as compiler:
-            with (
-                compiler.watching() if instance.size <= _MOST_FOR_CPSAT and run.workers > 1 else nullcontext()
-            ):
-                team = next(filter(None, (make(instance, run) for make in TEAMS)), None)
-            if team:
-                _ProjectPortfolio(project, run, team, compiler).solve()
-            else:
-                cpsat(project, run.part("cpsat"))
+        if instance.size <= (_TINY if instance.is_classical else _SMALL):
+            # CP-SAT often proves these before a search has its tables, or at the first call its kernels.
+            with suppress(UnsupportedError):
+                cpsat(project, run.part("cpsat", 0.05, seconds=_FIRST_TRY_SECONDS))
+        if not run.solved:
+            _solve_by_team(project, run)
+
+
+def _solve_by_team(project: Project, run: Run) -> None:
+    instance = compile_project(project)
+    has_spare_core = instance.size <= _MOST_FOR_CPSAT and run.workers > 1
+    with closing(SideCompiler(_rehearse_bounds, project)) as compiler:
+        with compiler.watching() if has_spare_core else nullcontext():
+            team = next(filter(None, (make(instance, run) for make in TEAMS)), None)
+        if team:
+            _ProjectPortfolio(project, run, team, compiler).solve()
+        else:
+            cpsat(project, run.part("cpsat"))
 
 
 def _rehearse_bounds(project: Project) -> None:
