@@ -2,32 +2,56 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import pyjobshop
 
 import cpmodels as cm
+from cpmodels.project.compiled.scales.change import changes
 
 
-def to_pyjobshop(project: cm.Project) -> pyjobshop.ProblemData:
-    """A project with constant capacities, stated as PyJobShop's own readers state the benchmark formats.
+def _breaks(resource: cm.Resource, horizon: int) -> list[tuple[int, int]]:
+    steps = [*changes(resource.profile, 0, horizon), (horizon, 1)]
+    return [(begin, end) for (begin, value), (end, _) in pairwise(steps) if not value]
 
-    A resource of capacity 1 becomes a machine, which PyJobShop solves better.
+
+def to_pyjobshop(project: cm.Project, horizon: int | None = None) -> pyjobshop.ProblemData:
+    """A project whose capacities are constant but for breaks, with the makespan or tardiness as its
+    objective.
+
+    It is stated as PyJobShop's own readers state the benchmark formats. A resource of capacity 1 becomes a
+    machine, which PyJobShop solves better. Breaks are listed, so they need a `horizon`.
     """
     model = pyjobshop.Model()
     resources: dict[str, pyjobshop.Resource] = {}
     for resource in project.resources:
-        capacity = resource.capacity_at(0)
+        capacity, breaks = max(value for _, value in resource.profile.steps), _breaks(resource, horizon or 1)
         if not resource.renewable:
             resources[resource.name] = model.add_consumable(capacity)
+        elif capacity == 1:
+            resources[resource.name] = model.add_machine(breaks)
         else:
-            resources[resource.name] = model.add_machine() if capacity == 1 else model.add_renewable(capacity)
-    tasks = {}
+            resources[resource.name] = model.add_renewable(capacity, breaks)
+    tasks, weights = {}, project.objective.weights
     for activity in project.activities:
-        window = {} if activity.deadline is None else {"latest_end": activity.deadline}
-        tasks[activity.name] = task = model.add_task(earliest_start=activity.release, **window)
+        last = min((time for time in (activity.deadline, horizon) if time is not None), default=None)
+        job = None if activity.due is None else model.add_job(int(activity.weight), due_date=activity.due)
+        window = {} if last is None else {"latest_end": last}
+        tasks[activity.name] = task = model.add_task(
+            job, activity.release, allow_breaks=activity.pausable, **window
+        )
         for mode in activity.modes:
             used = {name: demand for name, demand in mode.demands.items() if demand}
             demands = [0 if isinstance(resources[name], pyjobshop.Machine) else used[name] for name in used]
             model.add_mode(task, [resources[name] for name in used], mode.duration, demands)
+    for setup in project.setups:
+        model.add_setup_time(
+            resources[setup.resource], tasks[setup.before], tasks[setup.after], setup.duration
+        )
+    model.set_objective(
+        weight_makespan=int(weights.get("makespan", 0)),
+        weight_total_tardiness=int(weights.get("total-tardiness", 0)),
+    )
     for lag in project.precedences:
         first, second = lag.kind.split("-")
         before, after = tasks[lag.before], tasks[lag.after]

@@ -1,15 +1,17 @@
-"""`solve`, `solve(method="cpsat")` and PyJobShop on the same instances, time and workers.
+"""`solve` beside PyJobShop, or beside `method="cpsat"` where that cannot state a set: same time and workers.
 
-    python -m benchmarks.peers [SET ...] [--scale 2] [--write docs/benchmarks.md]
+    python -m benchmarks.peers [TABLE or SET ...] [--scale 2] [--solvers auto cpsat] [--write
+    docs/benchmarks.md]
 
 Each set is sampled evenly, in the order of its `known.csv`. Reading a file is not timed; building a model is.
-Where no makespan is known, the best one of this run stands in for it.
+Where no objective is known, the best one of this run stands in for it.
 """
 
 from __future__ import annotations
 
 import argparse
 import math
+import multiprocessing
 import statistics
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -23,7 +25,9 @@ from benchmarks.common import Known, known, markdown_table, replace_section, spr
 from benchmarks.peer_model import to_pyjobshop
 
 WORKERS = 2
-HEADER = ("Set", "Solver", "Excess", "Schedules", "Proofs", "Bound", "Total time", "Longest call")
+OVERRUN = 10
+"""PyJobShop's limit does not cover building its model. It is given up this many seconds after the limit."""
+HEADER = ("Set", "Solver", "Excess", "Worst", "Schedules", "Proofs", "Bound", "Total time", "Longest call")
 
 
 @dataclass(frozen=True)
@@ -31,18 +35,20 @@ class Trial:
     folder: str
     sample: int
     seconds: float = 10
-    has_peer: bool = True
-    """PyJobShop has no demands that vary over time."""
+    peer: str = "PyJobShop"
+    """PyJobShop has no demands that vary over time, and no capacities that vary but for breaks."""
+    only: str = ""
+    """A part of the files' names."""
 
 
-TRIALS = {
+TEXTBOOK = {
     "j120": Trial("psplib/j120", 15),
     "j120-1s": Trial("psplib/j120", 15, seconds=1),
     "j60": Trial("psplib/j60", 20),
     "rg300": Trial("rg300", 4),
     "mmlib50": Trial("mmlib50", 9),
     "j30": Trial("psplib/j30", 48, seconds=60),
-    "tau": Trial("tau", 20, has_peer=False),
+    "tau": Trial("tau", 20, peer="cpsat"),
     "j30mm": Trial("psplib/j30mm", 16),
     "max-j30": Trial("rcpsp-max/j30", 20),
     "ubo100": Trial("rcpsp-max/ubo100", 9),
@@ -50,6 +56,22 @@ TRIALS = {
     "flexible-jobshop": Trial("flexible-jobshop", 5),
     "ubo1000": Trial("rcpsp-max/ubo1000", 6, seconds=30),
 }
+VARYING = {
+    **{name: Trial(f"varying/{name}", 5) for name in ("weekends", "shifts", "minutes", "own-calendars")},
+    "profiles": Trial("varying/profiles", 8, peer="cpsat"),
+    "maximum-lags": Trial("varying/maximum-lags", 5, peer="cpsat"),
+}
+SHOPS = {
+    **{
+        name: Trial(f"shops/{name}", 11)
+        for name in ("factory", "parallel", "tardiness", "setups", "one-machine", "flow", "no-wait")
+    },
+    "100x100": Trial("shops/large", 2, only="j100_m100"),
+    "100x100-60s": Trial("shops/large", 2, seconds=60, only="j100_m100"),
+    "1000x100": Trial("shops/large", 1, seconds=60, only="j1000_m100"),
+}
+TABLES = {"textbook": TEXTBOOK, "varying": VARYING, "shops": SHOPS}
+TRIALS = TEXTBOOK | VARYING | SHOPS
 
 
 @dataclass(frozen=True)
@@ -71,23 +93,34 @@ def ours(method: str) -> Callable[[cm.Project, float], Outcome]:
 
 
 def peer(project: cm.Project, seconds: float) -> Outcome:
-    data = to_pyjobshop(project)
+    horizon = None
+    if any(len(resource.profile.steps) > 1 for resource in project.resources):
+        horizon = cm.solve(project, time_limit=0.2, workers=1).solution.makespan * 5 // 4
+    data = to_pyjobshop(project, horizon)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            return pool.apply_async(_solve_in_peer, (data, seconds)).get(seconds + OVERRUN)
+        except multiprocessing.TimeoutError:
+            return Outcome(None, 0, False, seconds + OVERRUN)
+
+
+def _solve_in_peer(data: pyjobshop.ProblemData, seconds: float) -> Outcome:
     result, spent = timed(lambda: pyjobshop.solve(data, time_limit=seconds, num_workers=WORKERS))
     proved = result.status in (pyjobshop.SolveStatus.OPTIMAL, pyjobshop.SolveStatus.INFEASIBLE)
-    return Outcome(
-        result.objective if math.isfinite(result.objective) else None, result.lower_bound, proved, spent
-    )
+    objective = result.objective if math.isfinite(result.objective) else None
+    return Outcome(objective, result.lower_bound if math.isfinite(result.lower_bound) else 0, proved, spent)
 
 
 SOLVERS = {"auto": ours("auto"), "cpsat": ours("cpsat"), "PyJobShop": peer}
 
 
 def summary(instances: Sequence[Known], outcomes: Sequence[Outcome]) -> list[str]:
-    """Excess and bound are means relative to the best known makespan, over the instances with a schedule."""
+    """Excess and bound are means relative to the best known objective, where that is above 0."""
     feasible = [(row.upper, outcome) for row, outcome in zip(instances, outcomes, strict=True) if row.upper]
     excess = [outcome.objective / upper - 1 for upper, outcome in feasible if outcome.objective is not None]
     return [
         f"{statistics.mean(excess):.2%}" if excess else "-",
+        f"{max(excess):.2%}" if excess else "-",
         f"{len(excess)}/{len(feasible)}",
         f"{sum(outcome.proved for outcome in outcomes)}/{len(outcomes)}",
         f"{statistics.mean(max(0, outcome.bound) / upper for upper, outcome in feasible):.1%}"
@@ -98,12 +131,16 @@ def summary(instances: Sequence[Known], outcomes: Sequence[Outcome]) -> list[str
     ]
 
 
-def measure(name: str, scale: float, solvers: Sequence[str]) -> Iterator[list[str]]:
+def measure(name: str, scale: float, solvers: Sequence[str] | None) -> Iterator[list[str]]:
     trial = TRIALS[name]
-    instances = spread(known(trial.folder), math.ceil(scale * trial.sample))
+    instances = spread(
+        [row for row in known(trial.folder) if trial.only in row.path.name], math.ceil(scale * trial.sample)
+    )
     outcomes: dict[str, list[Outcome]] = {
-        solver: [] for solver in solvers if trial.has_peer or solver != "PyJobShop"
+        solver: [] for solver in solvers or ("auto", trial.peer) if solver in ("auto", "cpsat", trial.peer)
     }
+    if instances[0].path.stat().st_size < 100_000:  # Loads the kernels and the libraries.
+        SOLVERS["auto"](cm.read(instances[0].path), 0.5)
     for row in instances:
         for solver, own in outcomes.items():
             own.append(outcome := SOLVERS[solver](cm.read(row.path), trial.seconds))
@@ -112,28 +149,26 @@ def measure(name: str, scale: float, solvers: Sequence[str]) -> Iterator[list[st
             )
     for k, row in enumerate(instances):
         found = [own[k].objective for own in outcomes.values() if own[k].objective is not None]
-        instances[k] = replace(row, upper=row.upper or min(found, default=None))
+        instances[k] = replace(row, upper=min(found, default=None) if row.upper is None else row.upper)
     for place, (solver, own) in enumerate(outcomes.items()):
         yield ["" if place else f"{name}, {trial.seconds:g} s", solver, *summary(instances, own)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sets", nargs="*", help=f"any of {', '.join(TRIALS)}; all by default")
+    parser.add_argument("sets", nargs="*", help=f"any of {', '.join([*TABLES, *TRIALS])}; all by default")
     parser.add_argument("--scale", type=float, default=1, help="multiplies the size of each sample")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
-    parser.add_argument("--write", type=Path, help="the page whose table to replace")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, help="by default auto and the set's peer")
+    parser.add_argument("--write", type=Path, help="the page whose tables to replace")
     arguments = parser.parse_args()
-    if unknown := set(arguments.sets) - set(TRIALS):
+    if unknown := set(arguments.sets) - set(TRIALS) - set(TABLES):
         parser.error(f"unknown sets: {', '.join(unknown)}")
-    for solver in arguments.solvers:  # Loads the kernels and the libraries.
-        SOLVERS[solver](cm.read(known("psplib/j60")[0].path), 1)
-    rows = [
-        row for name in arguments.sets or TRIALS for row in measure(name, arguments.scale, arguments.solvers)
-    ]
-    print(table := markdown_table(HEADER, rows))
-    if arguments.write:
-        replace_section(arguments.write, "peers", table)
+    for title in arguments.sets or TABLES:
+        names = TABLES.get(title, [title])
+        rows = [row for name in names for row in measure(name, arguments.scale, arguments.solvers)]
+        print(table := markdown_table(HEADER, rows), flush=True)
+        if arguments.write and title in TABLES:
+            replace_section(arguments.write, title, table)
 
 
 if __name__ == "__main__":

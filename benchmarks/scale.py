@@ -17,11 +17,12 @@ import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 import cpmodels as cm
-from benchmarks.common import markdown_table, timed
+from benchmarks.common import known, markdown_table, spread, timed
 from models_catalog.project import random_machine_shop, random_project
 
 DAY, WEEK = 24 * 60, 7 * 24 * 60
@@ -48,7 +49,7 @@ CASES: dict[str, Callable[[], cm.Project]] = {
         f"{size:,} activities, weekly calendars, lags": partial(
             random_project, activities=size, weekends="reduced", max_lags=0.05
         )
-        for size in (1000, 3000, 10_000)
+        for size in (1000, 10_000, 100_000)
     },
     "a year in minutes": year_in_minutes,
     "20 jobs on 29 machines": random_machine_shop,
@@ -61,6 +62,7 @@ def peak_megabytes() -> float:
 
 def measure(name: str, seconds: float) -> list[object]:
     cm.solve(random_project(activities=60, weekends="reduced", max_lags=0.05), time_limit=0.5)
+    cm.solve(random_project(activities=3000, weekends="reduced", max_lags=0.05), time_limit=0.5)
     before, project = peak_megabytes(), CASES[name]()
     result, spent = timed(lambda: cm.solve(project, time_limit=seconds, workers=2))
     memory = f"{peak_megabytes():.0f} MB ({peak_megabytes() - before:.0f})"
@@ -69,18 +71,13 @@ def measure(name: str, seconds: float) -> list[object]:
     return [name, first, memory, f"{spent:.2f} s", sampled.objective, result.objective, result.lower_bound]
 
 
-def first_call() -> str:
-    """The time of a whole process that solves an example, with an empty kernel cache and then a full one."""
-    command = [sys.executable, "-m", "cpmodels", "solve", "rolling-mill"]
+def first_call(problem: str) -> list[str]:
+    """The time of a process that solves for a second, with an empty kernel cache and then a full one."""
+    command = [sys.executable, "-m", "cpmodels", "solve", problem, "--time-limit", "1"]
     with tempfile.TemporaryDirectory() as cache:
-        call = partial(
-            subprocess.run,
-            command,
-            env={**os.environ, "NUMBA_CACHE_DIR": cache},
-            capture_output=True,
-            check=True,
-        )
-        return f"First call: {timed(call)[1]:.1f} s. Second call: {timed(call)[1]:.1f} s."
+        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+        call = partial(subprocess.run, command, env=environment, capture_output=True, check=True)
+        return [Path(problem).parent.name or problem, *(f"{timed(call)[1]:.1f} s" for _ in range(2))]
 
 
 def main() -> None:
@@ -89,7 +86,9 @@ def main() -> None:
     seconds = parser.parse_args().time_limit
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         print(markdown_table(HEADER, pool.map(partial(measure, seconds=seconds), CASES)))
-    print(f"\n{first_call()}")
+    folders = ("psplib/j120", "varying/profiles", "varying/own-calendars", "shops/factory")
+    problems = ["rolling-mill", *(str(spread(known(folder), 3)[0].path) for folder in folders)]
+    print("\n" + markdown_table(("Problem", "First call", "Second call"), map(first_call, problems)))
 
 
 if __name__ == "__main__":

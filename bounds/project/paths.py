@@ -190,16 +190,3 @@ def _raise_times(
             arc = next_arc[arc]
             effort -= 1
     return _NONE
-
-
-def strong_components(size: int, tail: Ints, head: Ints) -> Ints:
-    """By node, the number of its strongly connected component."""
-    if (tail < head).all():
-        return np.arange(size)
-    import networkx as nx  # Slow to import, and most projects have no cycle.
-
-    graph: nx.DiGraph[int] = nx.DiGraph(zip(tail.tolist(), head.tolist(), strict=True))
-    component = np.arange(size)
-    for members in nx.strongly_connected_components(graph):
-        component[list(members)] = min(members)
-    return component

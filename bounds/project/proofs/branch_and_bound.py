@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bounds.project.components import strong_components
 from bounds.project.network import LagNetwork, run_modes
-from bounds.project.paths import strong_components
 from cpmodels.core.jit import Ints, inlined, int64, kernel
 from cpmodels.core.run import Run
 from cpmodels.core.tables import Table, table

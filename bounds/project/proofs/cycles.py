@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bounds.project.paths import strong_components
+from bounds.project.components import strong_components
 from cpmodels.core.cpsat import solve_built
 from cpmodels.core.errors import quote
 from cpmodels.core.run import Run

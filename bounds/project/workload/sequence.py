@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.glop import Program
+from bounds.project.components import strong_components
 from bounds.project.network import LagNetwork, peak_capacities, run_modes
-from bounds.project.paths import longest_paths, strong_components
+from bounds.project.paths import longest_paths
 from bounds.project.setups import Changeovers, changeovers
 from cpmodels.core.jit import Bools, Floats, Ints
 from cpmodels.core.run import Run

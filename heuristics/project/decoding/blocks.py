@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.project.paths import longest_paths, strong_components
+from bounds.project.components import strong_components
+from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, offsets
 

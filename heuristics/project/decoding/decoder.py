@@ -98,7 +98,7 @@ class Decoder:
         if self._dense is None or parallel:
             self._forward(pool, count, parallel)
         if self._dense is None:
-            if justify and self._can_justify and not pool.violation[:count].all():
+            if justify and self._can_justify and not (self._halt[0] or pool.violation[:count].all()):
                 self._justify(pool, count)
         elif justify or not parallel:
             remode = remode if len(self.space.flexible) else 0.0

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bounds.project.components import strong_components
 from bounds.project.network import peak_capacities, run_modes
-from bounds.project.paths import strong_components
 from cpmodels.core.jit import Bools, Ints, inner, int64, kernel
 from cpmodels.project.compiled.instance import MODE, NEVER, Instance, offsets
 from heuristics.project.decoding.candidates import Candidates, Indices

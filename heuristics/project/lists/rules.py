@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from bounds.project.components import strong_components
 from bounds.project.network import run_modes
-from bounds.project.paths import longest_paths, strong_components
+from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Floats, Ints, kernel
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.instance import NEVER, Arcs

@@ -52,10 +52,10 @@ class Search:
 
     def begin(self, run: Run) -> None:
         """Decode the first rule, and then justify it, which measures `rate`."""
-        pool = self.decoder.new_candidates(1)
+        pool, began = self.decoder.new_candidates(1), run.elapsed
         self.sampler.fill(pool, 1)
         self.decode(run, pool, 1, justify=False)
-        if not run.done:
+        if not run.done and (run.counted or run.time_left > 2 * (run.elapsed - began)):
             began = run.elapsed
             self.decoder.decode(pool, 1, self.rng)
             self.rate = 1 / max(1e-6, run.elapsed - began)
