@@ -32,6 +32,7 @@ lint: $(VENV)/.dev
 
 api: $(VENV)/.dev
 	$(BIN)/python -m docs.reference
+	$(BIN)/python -m docs.support
 
 benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.peers --write docs/benchmarks.md

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from docs import reference
+from docs import reference, support
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,3 +56,7 @@ def test_the_examples_of_a_module_hold(module, tmp_path, monkeypatch):
 
 def test_the_api_reference_is_current():
     assert reference.PAGE.read_text(encoding="utf-8") == reference.reference(), "run `make api`"
+
+
+def test_the_table_of_support_is_current():
+    assert support.PAGE.read_text(encoding="utf-8") == support.page(), "run `make api`"

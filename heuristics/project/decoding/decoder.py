@@ -12,7 +12,7 @@ from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.domains import Domain
-from cpmodels.project.compiled.instance import MODE, NEVER, Arcs, Instance
+from cpmodels.project.compiled.instance import MODE, NEVER, Arcs, Instance, Lags, frozen
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.decoding.candidates import Candidates, keep_no_worse, new_candidates
 from heuristics.project.decoding.dense import Dense, decode_dense, new_dense, suits_dense
@@ -25,6 +25,7 @@ from heuristics.project.decoding.space import needs_timing, new_space, ordering_
 from heuristics.project.decoding.tables import Tables, new_tables
 from heuristics.search.rng import Rng
 
+_NO_LAGS = Lags(*(frozen([]) for _ in Lags._fields))
 _PATIENCE = 20
 _MOST_IN_FIXED_ORDER = 0.1
 
@@ -107,7 +108,7 @@ class Decoder:
     def blame(self, pool: Candidates) -> Ints:
         """By activity, its part in the violation of the first candidate, or in the cost if that is valid."""
         violation, cost = pool.violation[0], pool.cost[0]
-        self._score(pool, 1)
+        self._score(pool, 1, self.instance.lags)
         pool.violation[0], pool.cost[0] = violation, cost
         blame: Ints = self._blame[0 if violation else 1]
         return blame
@@ -155,18 +156,20 @@ class Decoder:
     def _free_until(self) -> Ints:
         return free_until(self.instance)
 
-    def _score(self, pool: Candidates, count: int) -> None:
+    def _score(self, pool: Candidates, count: int, lags: Lags) -> None:
         instance = self.instance
-        tables = (instance.costs, instance.lags, instance.rows, instance.budgets)
+        tables = (instance.costs, lags, instance.rows, instance.budgets)
         score(*tables, instance.modes.activity, instance.activities.deadline, pool, count, self._blame)
 
     def _forward(self, pool: Candidates, count: int, parallel: bool) -> None:
+        lags = self.instance.lags
         if self._fast is None or parallel:
             decode_general(self._forward_tables, pool, count, parallel, _PATIENCE)
             pool.order[:count] = _sorted_by(pool.start[:count], pool.order[:count])
         else:
             self._fast.decode(pool, count)
-        self._score(pool, count)
+            lags = _NO_LAGS  # It keeps them all, or has counted those that it broke.
+        self._score(pool, count, lags)
 
     def _backward(self, pool: Candidates, late: Candidates, count: int) -> None:
         """Shift everything as late as costs nothing. That leaves the lists of `late` in the order of time."""
@@ -177,7 +180,7 @@ class Decoder:
         late.mode[:count] = pool.mode[:count]
         if self._mirror:
             late.order[:count] = pool.order[:count]
-            sort_by_falling_end(late.order, pool.end, count, self._mirror.lists.scratch[0])
+            sort_by_falling_end(late.order, pool.end, count, self._mirror.lists.scratch)
             late.target[:count] = self._pivot - latest_ends(end, self._free_until)
             self._mirror.decode(late, count, reverse=True)
         else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Ints, inner, int64, kernel
-from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.instance import NEVER, Instance
 from heuristics.project.decoding.blocks import Blocks, find_blocks
 from heuristics.project.decoding.candidates import Candidates, Indices
 from heuristics.project.decoding.lookback import FIRST_FLOOR, next_floor
@@ -15,7 +15,7 @@ from heuristics.project.decoding.placer import (
     SUPPORT,
     Placer,
     Timeline,
-    hold_blocks,
+    clear,
     new_placer,
     new_timeline,
     order_blocks,
@@ -23,6 +23,9 @@ from heuristics.project.decoding.placer import (
     set_least_start,
     timeline_limit,
 )
+
+_DIGIT_BITS = 10
+_DIGITS = 1 << _DIGIT_BITS
 
 
 class Lists(NamedTuple):
@@ -50,7 +53,7 @@ class FastDecoder(NamedTuple):
         """
         decode_fast(self.placer, self.timeline, self.lists, pool, count)
         if reverse:
-            sort_by_falling_end(pool.order, pool.end, count, self.lists.scratch[0])
+            sort_by_falling_end(pool.order, pool.end, count, self.lists.scratch)
 
 
 def new_fast_decoder(instance: Instance, limit: int | None = None) -> FastDecoder | None:
@@ -65,31 +68,35 @@ def new_fast_decoder(instance: Instance, limit: int | None = None) -> FastDecode
     lists = Lists(
         blocks.block,
         np.zeros(count, np.uint32),
-        np.zeros((2, instance.size), np.int64),
+        np.zeros((3, max(_DIGITS, instance.size)), np.int64),
         instance.modes.duration,
     )
     return FastDecoder(new_placer(instance, blocks), timeline, lists, blocks)
 
 
 @inner
-def _sort_by(order: Indices, time: Ints, sign: int, keys: Ints) -> None:
-    """Shell's sort by `sign * time`. Lists come nearly in order, so short ones get only its last pass."""
-    for k in range(len(order)):
-        keys[k] = sign * time[order[k]]
-    gap = 1
-    while gap * 100 < len(order) and len(order) > 300:
-        gap = 3 * gap + 1
-    while gap:
-        for k in range(gap, len(order)):
-            activity, key, at = order[k], keys[k], k
-            while at >= gap and keys[np.uint32(at - gap)] > key:
-                order[np.uint32(at)], keys[np.uint32(at)] = (
-                    order[np.uint32(at - gap)],
-                    keys[np.uint32(at - gap)],
-                )
-                at -= gap
-            order[np.uint32(at)], keys[np.uint32(at)] = activity, key
-        gap //= 3
+def _sort_by(order: Indices, time: Ints, sign: int, scratch: Ints) -> None:
+    """A stable sort by `sign * time`: by counting, one digit of the keys after another."""
+    keys, spare, counts, low, high = scratch[0], scratch[1], scratch[2], NEVER, -NEVER
+    for activity in range(len(order)):
+        keys[activity] = sign * time[activity]
+        low, high = min(low, keys[activity]), max(high, keys[activity])
+    shift = 0
+    while (high - low) >> shift:
+        digits = min(_DIGITS, ((high - low) >> shift) + 1)
+        for digit in range(digits):
+            counts[digit] = 0
+        for k in range(len(order)):
+            spare[k] = order[k]
+            counts[np.uint32((keys[k] - low) >> shift & _DIGITS - 1)] += 1
+        total = 0
+        for digit in range(digits):
+            total, counts[digit] = total + counts[digit], total
+        for k in range(len(order)):
+            place = np.uint32((keys[np.uint32(spare[k])] - low) >> shift & _DIGITS - 1)
+            order[np.uint32(counts[place])] = spare[k]
+            counts[place] += 1
+        shift += _DIGIT_BITS
 
 
 @kernel
@@ -107,21 +114,21 @@ def decode_fast(placer: Placer, timeline: Timeline, lists: Lists, pool: Candidat
                 set_least_start(placer, activity, max(target, floor[0]))
             violation += place(placer, timeline, int64(block), lists.duration)
             floor = next_floor(floor, placer.point[np.uint32(2 * activity)])
-        hold_blocks(placer, timeline, lists.order, 0, len(lists.order), -1)
+        clear(timeline, placer, lists.order)
         for activity in range(len(order)):
             pool.start[row, activity], pool.end[row, activity] = (
                 placer.point[2 * activity],
                 placer.point[2 * activity + 1],
             )
         pool.violation[row], pool.cost[row] = violation, 0
-        _sort_by(order, pool.start[row], 1, lists.scratch[0])
+        _sort_by(order, pool.start[row], 1, lists.scratch)
 
 
 @kernel
-def sort_by_falling_end(orders: Indices, end: Ints, count: int, keys: Ints) -> None:
+def sort_by_falling_end(orders: Indices, end: Ints, count: int, scratch: Ints) -> None:
     """Sort the first `count` lists, which are in the order of the starts."""
     for row in range(count):
         order = orders[row]
         for k in range(len(order) // 2):
             order[k], order[len(order) - 1 - k] = order[len(order) - 1 - k], order[k]
-        _sort_by(order, end[row], -1, keys)
+        _sort_by(order, end[row], -1, scratch)

@@ -20,6 +20,7 @@ from heuristics.project.decoding.lanes import (
     LANES,
     at_least,
     at_least_signed,
+    copy_lanes,
     leading_zeros,
     subtract,
     subtract_each,
@@ -38,6 +39,8 @@ _ALL = np.uint64(2**64 - 1)
 class Periods(NamedTuple):
     free: NDArray[np.uint8]
     """By resource and period. A last, spare row takes the padding of `tests` and `pieces`."""
+    empty: NDArray[np.uint8]
+    width: int
     modes: Table
     tests: Table
     """By mode, a place in `free` and the amount needed there: for each resource of a steady mode, and for
@@ -82,6 +85,10 @@ def new_periods(instance: Instance, demands: Demands, limit: int) -> Periods | N
         return None
 
     run, step = spread(np.where(is_varying, demands.length, 1))
+    # The tightest tests come first, as they most often end the search of a word.
+    tightness = amount / np.where(free == _BREAK, 0, free).max(axis=1).clip(1)[demands.resource]
+    by_tightness = np.lexsort((-tightness[run], demands.mode[run]))
+    run, step = run[by_tightness], step[by_tightness]
     mode, row, offset = demands.mode[run], demands.resource[run], demands.offset[run] + step
     first_test, place = padded(mode, count, _GROUP)
     tests = table(first_test[-1], "amount", at=np.full(first_test[-1], resources * width))
@@ -111,7 +118,8 @@ def new_periods(instance: Instance, demands: Demands, limit: int) -> Periods | N
         calendar=np.where(calendar < 0, -1, calendar * width),
         shifts=np.sum([np.clip(demands.duration - 2**k, 0, 2**k) << 8 * k for k in range(6)], axis=0),
     )
-    return Periods(free.ravel(), modes, tests, pieces, shapes.ravel(), worked.ravel(), moment.ravel(), limit)
+    arrays = (own.ravel() for own in (shapes, worked, moment))
+    return Periods(free.ravel(), free.flatten(), width, modes, tests, pieces, *arrays, limit=limit)  # type: ignore[misc]
 
 
 def _calendars(demands: Demands, has_breaks: NDArray[np.bool_]) -> tuple[Ints, list[tuple[int, ...]]]:
@@ -138,7 +146,7 @@ def _passing(periods: Periods, mode: int, time: int, pauses: bool) -> np.uint64:
             else:
                 passing &= at_least_signed(periods.free, test.at + time, test.amount)
         at += _GROUP
-        if at >= periods.modes[np.uint32(mode + 1)].first_test:
+        if at >= periods.modes[np.uint32(mode + 1)].first_test or not passing:
             return passing
 
 
@@ -202,3 +210,11 @@ def occupy_periods(periods: Periods, mode: int, start: int, end: int, sign: int)
                 subtract(periods.free, test.at + start, sign * test.amount, mask)
             at += _GROUP
         start += LANES
+
+
+@inlined
+def clear_periods(periods: Periods, until: int) -> None:
+    """Give back all that was taken before that time."""
+    for row in range(0, len(periods.free), periods.width):
+        for at in range(row, row + min(until, periods.width - LANES), LANES):
+            copy_lanes(periods.free, at, periods.empty, at)

@@ -19,7 +19,13 @@ from heuristics.project.decoding.blocks import Blocks
 from heuristics.project.decoding.candidates import Indices
 from heuristics.project.decoding.demands import joint_demands, padded
 from heuristics.project.decoding.events import Events, fit_in_events, new_events, occupy_events
-from heuristics.project.decoding.periods import Periods, fit_in_periods, new_periods, occupy_periods
+from heuristics.project.decoding.periods import (
+    Periods,
+    clear_periods,
+    fit_in_periods,
+    new_periods,
+    occupy_periods,
+)
 
 SUPPORT = features.Support(
     "the fast decoder",
@@ -135,6 +141,23 @@ def hold_blocks(placer: Placer, timeline: Timeline, order: Indices, first: int, 
         low, high = placer.first_member[block], placer.first_member[np.uint32(block + 1)]
         for k in range(high - low):
             hold(placer, timeline, placer.members[np.uint32(low + k if sign > 0 else high - 1 - k)], sign)
+
+
+@inlined
+def _clear_periods(periods: Periods, placer: Placer, order: Indices) -> None:
+    until = 0
+    for time in placer.point:
+        until = max(until, time)
+    clear_periods(periods, until)
+
+
+@inlined
+def _clear_events(events: Events, placer: Placer, order: Indices) -> None:
+    hold_blocks(placer, events, order, 0, len(order), -1)
+
+
+clear: Any = by_type({Periods: _clear_periods, Events: _clear_events})
+"""`clear(timeline, placer, order)`: take all the blocks off, which were placed in that order."""
 
 
 @inlined
