@@ -26,6 +26,7 @@ from cpmodels.project.features import Support
 from cpmodels.project.model.project import Project
 
 _ITERATIONS = 500
+_TURN_GROWTH = 1.5
 
 
 class _Stage(NamedTuple):
@@ -34,6 +35,8 @@ class _Stage(NamedTuple):
     name: str
     support: Support
     work: Callable[[Run], object]
+    forgets: bool = False
+    """Whether it loses most of its work when it is cut short."""
 
 
 def auto(project: Project, run: Run) -> None:
@@ -51,13 +54,21 @@ class Bounding:
         self._stage: _Stage | None = None
         self.is_finished = not (self._instance.size and screen.SUPPORT.covers(self._instance.features))
         """Whether more time would gain nothing."""
+        self.shortest_turn = 0.0
+        """The seconds that the next turn needs to get further. A shorter one returns at once."""
 
     def advance(self, run: Run) -> None:
         """Go on from where the last turn ended, until the run is done. All turns must share one bound."""
+        if run.time_left < self.shortest_turn and not run.counted:
+            return
         while not (self.is_finished or run.done):
             self._stages = self._stages or self._plan(run)
             if self._stage and self._stage.support.covers(self._instance.features):
+                began = run.elapsed
                 self._stage.work(part := run.part(self._stage.name))
+                self.shortest_turn = (
+                    _TURN_GROWTH * (run.elapsed - began) * (part.done and self._stage.forgets)
+                )
                 if part.done:
                     break
             self._stage = next(self._stages, None)
@@ -80,14 +91,19 @@ class Bounding:
             pricing = sums.SumPricing(network, run, refuter.makespan, refuter.lateness)
             yield _Stage("lagrangian-tree", sums.SUPPORT, pricing.advance)
         if costs.makespan and hardest.suits(refuter):
-            yield _Stage("hardest-activities", hardest.SUPPORT, hardest.HardestActivities(refuter).advance)
+            yield _Stage(
+                "hardest-activities",
+                hardest.SUPPORT,
+                hardest.HardestActivities(refuter).advance,
+                forgets=True,
+            )
         if not (costs.makespan or costs.lateness):
             yield propagate
         if has_start_costs(instance):
             price = partial(
                 lags_kept.price_capacities, network, iterations=_ITERATIONS, windows=refuter.windows
             )
-            yield _Stage("lagrangian-cut", lags_kept.SUPPORT, price)
+            yield _Stage("lagrangian-cut", lags_kept.SUPPORT, price, forgets=True)
         shave = _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=True))
         # Shaving knows only the first period of an activity that pauses, so there it gains least.
         shaves_first = features.PAUSES not in instance.features
@@ -103,7 +119,7 @@ class Bounding:
             ("lagrangian", all_priced.SUPPORT, all_priced.lagrangian),
             ("split-lagrangian", split_priced.SUPPORT, split_priced.split_lagrangian),
         ):
-            yield _Stage(name, support, partial(method, self._project))
+            yield _Stage(name, support, partial(method, self._project), forgets=True)
 
 
 def _bound_by_closure(network: LagNetwork, run: Run) -> None:

@@ -101,6 +101,14 @@ def test_short_turns_reach_the_same_bound_and_name_its_stage():
     assert (run.lower_bound, run.best.bound_by) == (bound(project, "auto"), "lagrangian-tree")
 
 
+def test_a_turn_too_short_to_get_further_does_no_work():
+    project = random_shop(2)
+    bounding, run = Bounding(project), fresh_run(project, time_limit=1000)
+    bounding.shortest_turn = 2000
+    bounding.advance(run)
+    assert (run.evaluations, bounding.is_finished) == (0, False)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_one_machine_with_setups_gets_near_its_shortest_sequence(seed):
     rng = random.Random(seed)
