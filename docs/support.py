@@ -31,7 +31,7 @@ The features are: {features}.
 def declarations(package: str) -> Iterator[Support]:
     """Each `Support` at the top of a module of the package, alone or in a mapping."""
     for path in sorted((ROOT / package).rglob("*.py")):
-        if "Support(" in path.read_text(encoding="utf-8"):
+        if "support" in path.read_text(encoding="utf-8").lower():
             module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
             for value in vars(importlib.import_module(module)).values():
                 listed = value.values() if isinstance(value, dict) else [value]
