@@ -49,6 +49,8 @@ _PROVABLE_GAP = 6.0
 """Beyond that, it is while the relative gap times the number of activities is at most this."""
 _MOST_FOR_NEIGHBOURHOODS = 600
 _MOST_FOR_CPSAT = 2000
+_SHARE_OF_PRICES = 0.3
+"""The least share of the bounds for a sum of costs, as prices take many steps to rise."""
 _WORKERS_FOR_STEADY_CPSAT = 4
 _REHEARSAL_SECONDS = 1.0
 
@@ -94,7 +96,11 @@ class _ProjectPortfolio(Portfolio):
         self._project, self._instance, self._team = project, compile_project(project), team
         self._is_small = self._instance.size <= _SMALL
         self._turns: dict[int, Turns] = {}
-        self._bounding = Bounding(project)
+        self._bounding, self._bounds_share = Bounding(project), team.bounds
+        if not self._instance.minimizes_makespan:
+            self._bounds_share = max(team.bounds, _SHARE_OF_PRICES)
+        if run.workers == 1 or self._is_small:  # The searches have no other thread.
+            self._bounds_share /= 2
         self._domains: list[Domain] | None = None
         self._cpsat_seconds = 0.0
         self._cpsat_refuses = self._has_bounded = False
@@ -135,8 +141,7 @@ class _ProjectPortfolio(Portfolio):
         if stream == (
             0 if self._is_small or self.run.workers == 1 else 1
         ):  # The thread that began the bounds.
-            alone = stream == 0
-            yield Entry("bounds", self._bound_further, self._team.bounds * total / (3 if alone else 1))
+            yield Entry("bounds", self._bound_further, self._bounds_share * total / 2)
         if share and (stream or self.run.workers == 1) and instance.size <= _MOST_FOR_NEIGHBOURHOODS:
             lns = Neighbourhoods(self._project, self.run.seed, stream)
             yield Entry("neighbourhoods", partial(self._unless_refused, lns.advance), share * total)
@@ -153,7 +158,7 @@ class _ProjectPortfolio(Portfolio):
                 refute_cycles(self._project, run.part("cycle-structures", 0.2, seconds=20), first_schedule)
         with suppress(UnsupportedError):
             if not run.done:
-                self._bounding.advance(run.part("", 0.15, seconds=20))
+                self._bounding.advance(run.part("", self._bounds_share, seconds=20))
             if not run.done and self._team.cpsat and self._instance.size <= _MOST_FOR_CPSAT:
                 self._reduce_domains(run.part("propagation", 0.03, seconds=2))
 

@@ -48,8 +48,9 @@ def _own_team(first: Search, run: Run, *, from_incumbent: bool = False) -> Team:
         return [genetic] if is_classical else [genetic, *_other_searches(search, run, stream)]
 
     if is_classical:
-        return Team(entries, 0.1, 0.0, bounds=0.05)
-    return Team(entries, 0.4, 0.1) if first.decoder.is_general or is_stuck else Team(entries, 0.15, 0.05)
+        return Team(entries, 0.05, 0.0, bounds=0.1)
+    is_slow = first.decoder.is_general or is_stuck
+    return Team(entries, 0.4 if is_slow else 0.1, 0.1 if is_slow else 0.05, bounds=0.38)
 
 
 def _other_searches(search: Search, run: Run, stream: int) -> list[Entry]:
@@ -65,7 +66,7 @@ def _other_searches(search: Search, run: Run, stream: int) -> list[Entry]:
     if has_beam:
         entries.append(Entry("beam", BeamSearch(instance, run.seed, stream).advance, 4.0))
     if (not has_beam or features.MODES in instance.features) and (annealer := new_annealer(search, run)):
-        share = 0.1 if instance.minimizes_makespan and not search.decoder.is_general else 1.0
+        share = 0.1 if instance.minimizes_makespan and not search.decoder.is_general else 0.5
         entries.append(Entry("annealing", annealer.advance, share))
     if search.decoder.is_general:
         entries.append(Entry("tabu", TabuSearch(search).advance, 0.15))
@@ -91,7 +92,7 @@ class _Seeded:
 
     def team(self) -> Team:
         """One entry a thread, which passes from the stand-in's searches to the project's own."""
-        shares = (0.1, 0.0, 0.05) if self._is_close else (0.3, 0.05, 0.3)
+        shares = (0.05, 0.0, 0.1) if self._is_close else (0.3, 0.05, 0.3)
         return Team(lambda stream: [Entry("genetic", self._searches(stream))], *shares)
 
     def _searches(self, stream: int) -> Callable[[Run], None]:

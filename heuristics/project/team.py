@@ -17,6 +17,6 @@ class Team(NamedTuple):
     """The share of large neighbourhood search beside them, on all threads but the first; 0 for none."""
     cpsat: float
     """The share of one thread that CP-SAT keeps while the gap is wide, since a weak bound says little."""
-    bounds: float = 0.5
-    """The share of the bounds beside the searches of one thread, after their first turn and while they
-    gain."""
+    bounds: float = 0.15
+    """The share of one thread's time that the bounds get at first, in one turn. They then get half as much
+    beside the searches."""

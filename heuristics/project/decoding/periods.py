@@ -118,8 +118,18 @@ def new_periods(instance: Instance, demands: Demands, limit: int) -> Periods | N
         calendar=np.where(calendar < 0, -1, calendar * width),
         shifts=np.sum([np.clip(demands.duration - 2**k, 0, 2**k) << 8 * k for k in range(6)], axis=0),
     )
-    arrays = (own.ravel() for own in (shapes, worked, moment))
-    return Periods(free.ravel(), free.flatten(), width, modes, tests, pieces, *arrays, limit=limit)  # type: ignore[misc]
+    return Periods(
+        free.ravel(),
+        free.flatten(),
+        width,
+        modes,
+        tests,
+        pieces,
+        shapes.ravel(),
+        worked.ravel(),
+        moment.ravel(),
+        limit,
+    )
 
 
 def _calendars(demands: Demands, has_breaks: NDArray[np.bool_]) -> tuple[Ints, list[tuple[int, ...]]]:
