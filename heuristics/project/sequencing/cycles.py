@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from cpmodels.core.run import Run
 from heuristics.project.sequencing.board import Board
 from heuristics.project.sequencing.walk import MOVES_AN_EVALUATION, Draft, Walk, walk_from
@@ -15,8 +17,8 @@ from heuristics.search.rng import new_rng
 
 _RULES = 24
 _ROUNDS = 32
-_FIRST_MOVES, _MOST_MOVES = 40, 400_000
-"""The length of a cycle, in moves for each operation."""
+_FIRST_MOVES = 40
+"""The length of the first cycle, in moves for each operation."""
 _GROWTH = 5
 _MOVES_FOR_A_WALK, _MOST_WALKS = 8_000, 8
 _RETURNS_FROM, _THINNED_FROM, _ALONE_FROM = 0.3, 0.3, 0.9
@@ -43,7 +45,7 @@ class Cycles:
         """By walk, its score when the round began."""
         self._first_count, self._round, self._turn = 1, 0, 0
         self._planned = _FIRST_MOVES * board.plant.size / _GROWTH
-        self._made = self._made_in_all = 0
+        self._made = self._made_in_all = self._cycles = 0
         self._began, self._first_began, self._seconds = 0.0, board.run.elapsed, math.inf
 
     def advance(self, run: Run) -> None:
@@ -88,20 +90,27 @@ class Cycles:
 
     def _begin(self, run: Run) -> None:
         board, whole = self._board, self._board.run
-        self._planned = min(_GROWTH * self._planned, _MOST_MOVES * board.plant.size)
+        self._planned = min(_GROWTH * self._planned, board.settings.longest * board.plant.size)
         if whole.counted:
             left = whole.evaluations_left * MOVES_AN_EVALUATION / whole.workers
         else:
             left = self._rate() * whole.time_left if self._made_in_all else math.inf
         self._began, self._seconds, self._made, self._round = whole.elapsed, math.inf, 0, 0
-        if left < min(_GROWTH**2 * self._planned / 2, 2 * _MOST_MOVES * board.plant.size):  # It is the last.
+        if left < min(
+            _GROWTH**2 * self._planned / 2, 2 * board.settings.longest * board.plant.size
+        ):  # It is the last.
             self._planned = max(1.0, left * (1 - _RESERVE))
             self._seconds = math.inf if whole.counted else max(whole.time_left * (1 - _RESERVE), 1e-3)
         self._first_count = int(
             min(max(1, self._planned / board.plant.size / _MOVES_FOR_A_WALK), _MOST_WALKS)
         )
         board.follow_leads(run, self._rng)
-        self._walks = [self._walk_from(board.best) for _ in range(self._first_count)]
+        start = board.best
+        self._cycles += 1
+        if self._planned == board.settings.longest * board.plant.size and self._cycles % 2:
+            # Once cycles grow no longer, every other one starts far from the best schedule.
+            start = start._replace(start=np.random.default_rng(self._rng).permutation(start.start))
+        self._walks = [self._walk_from(start) for _ in range(self._first_count)]
         self._scores = [walk.score for walk in self._walks]
         self._mix["temperature"] = self._hot_temperature
         self._set_heat(board.settings.hot)

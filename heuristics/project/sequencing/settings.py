@@ -23,6 +23,8 @@ class Settings(NamedTuple):
     hot: float
     cold: float
     """The heats between which a cycle cools."""
+    longest: int
+    """The most moves in a cycle, for each operation."""
     job_guide: float
     machine_guide: float
 
@@ -38,7 +40,8 @@ def settings_for(plant: Plant) -> Settings:
         MIX,
         1,
         temperature=prices.rate * plant.step * (0.15 if is_maximum or not has_jobs else 1.5),
-        tolerance=prices.tolerance,
+        # Delays that meet on one longest path are estimated too high.
+        tolerance=prices.tolerance + (0.3 * prices.rate * plant.step if is_maximum and has_jobs else 0.0),
         # An operation with this flow is critical. One with none is drawn that share as often.
         critical_flow=prices.rate,
         slack_share=(0.2 if is_maximum else 1.0) if not has_jobs else 0.01 if is_maximum else 0.03,
@@ -51,17 +54,25 @@ def settings_for(plant: Plant) -> Settings:
         has_one_calendar=len(np.unique(modes["calendar"][modes["duration"] > 0])) == 1,
         # The shares of moves of a job, of a batch, in exchange for others, and to another mode.
         job=0.04 if has_jobs and (is_flow or not is_maximum) else 0.0,
-        batch=0.05 if not has_setups else 0.4 if not has_jobs else 0.25 if is_flow else 0.15,
+        batch=0.05 if not has_setups else 0.4 if not has_jobs else 0.25 if is_flow else 0.05,
         swap=0.4 if not has_jobs else 0.25 if is_flow or has_setups else 0.02,
         reassign=0.4,
         prefers_quick=not has_jobs,
         # This share of the moves takes the place with the least setups, of that many.
-        thrifty=0.85 if not has_jobs else 0.5 if is_maximum else 0.1,
+        thrifty=0.85 if not has_jobs else 0.6 if is_maximum else 0.1,
         places=3 if has_jobs else 8,
     )
-    hot, cold = (0.03, 0.002) if not has_jobs else (0.06, 0.007) if has_choices or is_maximum else (0.2, 0.03)
+    longest = 400_000
+    if has_jobs:
+        hot, cold = (0.06, 0.008) if has_choices else (0.1, 0.012) if is_maximum else (0.2, 0.03)
+    elif has_setups or has_choices:
+        hot, cold = 0.03, 0.002
+    else:  # Most moves change little and cooling is soon done, so many short cycles do best.
+        hot, cold, longest = 0.15, 0.002, 600
     job_guide = 0.03 if has_jobs and not is_maximum else 0.0
-    return Settings(mix, hot, cold, job_guide, 0.05 if is_maximum and (has_choices or plant.pools) else 0.0)
+    return Settings(
+        mix, hot, cold, longest, job_guide, 0.02 if is_maximum and (has_choices or plant.pools) else 0.0
+    )
 
 
 def _two_way_share(plant: Plant) -> float:

@@ -8,11 +8,13 @@ Pressure is a flow that is shared among all nearly critical predecessors, since 
 from __future__ import annotations
 
 import math
+import time
 
 import numpy as np
 
 from cpmodels.core.jit import Floats, Ints, kernel
 from cpmodels.core.run import Run
+from cpmodels.core.throttle import BATCH_SECONDS
 from cpmodels.project.compiled.instance import offsets
 from heuristics.project.sequencing.board import Board
 from heuristics.project.sequencing.calendars import ALWAYS
@@ -24,20 +26,23 @@ from heuristics.project.sequencing.records import ranges, record, records
 from heuristics.project.sequencing.walk import MOVES_AN_EVALUATION, Draft, Walk, walk_from
 from heuristics.search.rng import new_rng
 
-_EXIT = record(whole="tail head slack", real="share rate")
-"""An arc, of a machine or not. `rate` is the pressure on its head, and `share` the part that it carries."""
+_EXIT = record(whole="tail head time slack", real="share rate")
+"""An arc, of a machine or not. `time` is when its tail ended, with a machine's setup, before the sweep.
+`rate` is the pressure on its head, and `share` the part that the arc carries."""
 
 _NARROWEST, _WIDEST, _WIDTH_A_MACHINE = 300, 2000, 16
 _NEARLY_CRITICAL = 1.0
 """In steps: an arc's share of the pressure falls by a factor of e with that much slack."""
+_LAGGING = 3.0
+"""What a machine pays for lagging behind the others, in mean pressures on a machine."""
 _NEARLY_DUE = 2.0
 _FIRST_MOVES, _MOST_MOVES, _GROWTH = 10, 3000, 3
 """The moves in a window, for each of its operations."""
 _STAGES = 8
 _GAIN = 0.005
 _PATIENT_RULES = 40
-_SHARE_FOR_RULES = 0.25
-_CLOSING_RESERVE = 2.0
+_SHARE_FOR_RULES = 0.35
+_CLOSING_RESERVE = 1.5
 _HOT, _COLD = 0.3, 0.1
 
 
@@ -96,14 +101,26 @@ class Sweep:
             for name, value in (("calendar", self._calendar), ("duration", 1), ("pausable", 1)):
                 graph.modes[name][tails] = value
             walk.reprice()
-        slack = np.full(len(graph.facts), STUCK)
-        np.minimum.at(slack, tail, exits["slack"])
         now, hinges = graph.nodes["worked" if self._calendar else "end"], graph.hinges
-        for share, time in ((exits["share"], np.full_like(now, -1)), (1 - exits["share"], now + slack)):
-            slope = np.bincount(tail, share * exits["rate"])
+        # Whatever falls behind the drift that the machines share will in the end hold up all the others.
+        machines = slice(len(exits) - len(following), None)
+        rates = exits["rate"][machines] + 1e-9
+        drift = int(np.average((now[tail] - exits["time"])[machines], weights=rates))
+        latest = np.full(len(graph.facts), STUCK)
+        np.minimum.at(latest, tail, exits["time"] + exits["slack"] + drift)
+        carried = exits["share"] * exits["rate"]
+        beyond = exits["rate"] - carried
+        beyond[machines] += _LAGGING * rates.mean()
+        for rate, since in ((carried, np.full_like(now, -1)), (beyond, latest)):
+            slope = np.bincount(tail, rate)
             own, point = np.flatnonzero(slope), WORKED if self._calendar else END
             added = records(
-                HINGE, len(own), time=time[own], slope=slope[own], point=point, next=graph.facts["hinge"][own]
+                HINGE,
+                len(own),
+                time=since[own],
+                slope=slope[own],
+                point=point,
+                next=graph.facts["hinge"][own],
             )
             graph.facts["hinge"][own] = len(hinges) + np.arange(len(own))
             hinges = np.concatenate([hinges, added])
@@ -150,6 +167,8 @@ def _exits(plant: Plant, whole: Scene, calendar: int) -> tuple[np.ndarray, np.nd
     latest = facts["release"].copy()
     np.maximum.at(latest, head, ready)
     exits["slack"] = latest[head] - ready
+    exits["time"] = graph.nodes["worked" if calendar else "end"][exits["tail"]]
+    exits["time"][:count] += nodes["setup"] + bool(calendar)
     if calendar:
         begins = nodes["worked"] - graph.modes["duration"][nodes["mode"]]
         worked = graph.nodes["worked"][exits["tail"]] + ready - graph.nodes["end"][exits["tail"]]
@@ -188,6 +207,9 @@ class Windows:
         machines = int((np.bincount(board.plant.modes["machine"]) > _WIDTH_A_MACHINE).sum())
         self._width = min(max(_WIDTH_A_MACHINE * machines, _NARROWEST), _WIDEST)
         self._failed_rules, self._sweep_moves = 0, _FIRST_MOVES / _GROWTH
+        reserve = _CLOSING_RESERVE * board.first_offer_seconds
+        self._rules_until = reserve + (1 - _SHARE_FOR_RULES) * (board.run.time_left - reserve)
+        """The time left at which the tuning of the rule gives way to sweeps."""
         self._sweep: Sweep | None = None
         self._walk: Walk | None = None
         self._planned = self._made = self._made_in_all = 0
@@ -200,9 +222,12 @@ class Windows:
         while self._failed_rules < _PATIENT_RULES and not run.done:
             self._failed_rules = 0 if board.try_rule(run, self._rng) else self._failed_rules + 1
             run.spend(1)
-            if not whole.counted and whole.elapsed > _SHARE_FOR_RULES * (whole.elapsed + whole.time_left):
+            if not whole.counted and whole.time_left < self._rules_until:
                 self._failed_rules = _PATIENT_RULES
         for evaluations in run.batches(lambda: max(1, self._planned // (_STAGES * MOVES_AN_EVALUATION))):
+            if self._sweep is None and not whole.counted and whole.time_left < self._least_seconds():
+                time.sleep(BATCH_SECONDS)  # No sweep could be checked in time.
+                continue
             sweep = self._sweep = self._sweep or self._begin_sweep(run)
             walk = self._walk = self._walk or self._begin_window(sweep)
             self._anneal(walk, evaluations * MOVES_AN_EVALUATION)
@@ -215,6 +240,10 @@ class Windows:
                         run, Walk(board.plant, board.settings, self._rng, sweep.order, sweep.mode).draft()
                     )
                     self._sweep = None
+
+    def _least_seconds(self) -> float:
+        """The time that a sweep needs to be worth its beginning and its end."""
+        return (1 + _CLOSING_RESERVE) * max(self._closing_seconds, self._board.first_offer_seconds)
 
     def _moves_left(self) -> float:
         """About how many moves this thread can make, and still time and offer the whole schedule."""
