@@ -25,6 +25,7 @@ _RETURNS_FROM, _THINNED_FROM, _ALONE_FROM = 0.3, 0.3, 0.9
 """Points of a cycle's progress. At the last, the one walk that is left gives way to a better schedule."""
 _MOBILITY = 12.0
 """About how far the logarithm of the temperature can rise in one cycle."""
+_HEAT_FACTORS = (0.05, 0.2, 1.0, 2.5, 5.0)
 _QUENCH = 0.05
 """The last round is that much colder."""
 _HIGHEST_GAIN = 0.02
@@ -39,6 +40,7 @@ class Cycles:
         self._board, self._rng = board, new_rng(board.run.seed, stream + 1)
         self._mix = board.settings.mix.copy()
         self._hot_temperature = float(self._mix["temperature"][0])
+        self._hot = board.settings.hot
         self._rules_left = 0 if stream else _RULES
         self._walks: list[Walk] = []
         self._scores: list[tuple[float, float]] = []
@@ -107,13 +109,16 @@ class Cycles:
         board.follow_leads(run, self._rng)
         start = board.best
         self._cycles += 1
-        if self._planned == board.settings.longest * board.plant.size and self._cycles % 2:
-            # Once cycles grow no longer, every other one starts far from the best schedule.
-            start = start._replace(start=np.random.default_rng(self._rng).permutation(start.start))
+        self._hot = board.settings.hot
+        if self._planned == board.settings.longest * board.plant.size:
+            # Once cycles grow no longer, they differ in heat, and every other one starts afresh.
+            random = np.random.default_rng(self._rng)
+            self._hot *= random.choice(_HEAT_FACTORS)
+            start = start._replace(start=random.permutation(start.start)) if self._cycles % 2 else start
         self._walks = [self._walk_from(start) for _ in range(self._first_count)]
         self._scores = [walk.score for walk in self._walks]
-        self._mix["temperature"] = self._hot_temperature
-        self._set_heat(board.settings.hot)
+        self._mix["temperature"] = self._hot_temperature * math.sqrt(self._hot / board.settings.hot)
+        self._set_heat(self._hot)
 
     def _end_round(self, run: Run, reached: int) -> None:
         board, settings, progress = self._board, self._board.settings, reached / _ROUNDS
@@ -123,7 +128,7 @@ class Cycles:
             self._walks = []
             return
         if is_first:  # The walks have left their start, which must not draw them back.
-            self._hot_temperature = float(self._mix["temperature"][0])
+            self._hot_temperature = self._mix["temperature"][0] * math.sqrt(settings.hot / self._hot)
             for walk in self._walks:
                 walk.reprice()
         elif progress >= _RETURNS_FROM:
@@ -136,7 +141,7 @@ class Cycles:
             if progress >= _ALONE_FROM and board.best.score < self._walks[0].score:
                 self._walks = [self._walk_from(board.best)]
         self._scores = [walk.score for walk in self._walks]
-        heat = settings.hot * (settings.cold / settings.hot) ** progress
+        heat = self._hot * (settings.cold / self._hot) ** progress
         heat *= _QUENCH if reached == _ROUNDS - 1 else 1
         # The heat goes about with the square of the temperature.
         self._mix["temperature"] *= math.sqrt(heat / self._mix["heat"][0])

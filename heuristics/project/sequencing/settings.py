@@ -54,7 +54,7 @@ def settings_for(plant: Plant) -> Settings:
         has_one_calendar=len(np.unique(modes["calendar"][modes["duration"] > 0])) == 1,
         # The shares of moves of a job, of a batch, in exchange for others, and to another mode.
         job=0.04 if has_jobs and (is_flow or not is_maximum) else 0.0,
-        batch=0.05 if not has_setups else 0.4 if not has_jobs else 0.25 if is_flow else 0.05,
+        batch=0.4 if not has_jobs else 0.25 if is_flow and has_setups else 0.05,
         swap=0.4 if not has_jobs else 0.25 if is_flow or has_setups else 0.02,
         reassign=0.4,
         prefers_quick=not has_jobs,
@@ -68,7 +68,7 @@ def settings_for(plant: Plant) -> Settings:
     elif has_setups or has_choices:
         hot, cold = 0.03, 0.002
     else:  # Most moves change little and cooling is soon done, so many short cycles do best.
-        hot, cold, longest = 0.15, 0.002, 600
+        hot, cold, longest = 0.15, 0.002, 1000
     job_guide = 0.03 if has_jobs and not is_maximum else 0.0
     return Settings(
         mix, hot, cold, longest, job_guide, 0.02 if is_maximum and (has_choices or plant.pools) else 0.0
