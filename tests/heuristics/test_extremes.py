@@ -87,13 +87,13 @@ def test_a_valid_hint_far_beyond_the_horizon_does_not_unroll_the_calendar(method
 
 
 @pytest.mark.parametrize("workers", [1, 4])
-def test_auto_goes_on_without_cpsat_where_that_refuses(workers):
+def test_auto_goes_on_without_cpsat_where_that_refuses(workers, monkeypatch):
+    monkeypatch.setattr("cpmodels.core.building._memory", lambda: 1000)
     project = cm.Project()
     project.add_resource("crew", 3, weight=1)
     for k in range(300):
         project.add_activity(f"a{k}", 200 + k, {"crew": 1 + k % 2})
-    with pytest.raises(cm.UnsupportedError, match="too large for CP-SAT"):
-        solve(project, "cpsat", hint=solve(project, "priority", 1))
+    assert "too large for this machine's memory" in solve(project, "cpsat").reason
     result = solve(project, "auto", 1500, workers)
     assert (result.status, result.evaluations >= 1500) == ("feasible", True)
 
