@@ -9,7 +9,7 @@ from bounds.project.closure.problem import Timing
 from bounds.project.network import joined
 from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Ints
-from cpmodels.project.compiled.instance import NEVER, Arcs
+from cpmodels.project.compiled.arrays import NEVER, Arcs
 
 
 def times_by_flow(timing: Timing) -> Ints | None:

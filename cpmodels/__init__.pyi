@@ -30,25 +30,32 @@ from .project.model.calendars import Calendar
 from .project.model.objectives import (
     Makespan,
     MaxLateness,
+    MaxTardiness,
     Objective,
+    PeakUse,
     PiecewiseLinear,
     StartCost,
     TardyCount,
     TotalCompletion,
+    TotalCost,
     TotalEarliness,
+    TotalSetup,
     TotalTardiness,
 )
 from .project.model.profiles import Repeating, Steps
 from .project.model.project import Project
 from .project.model.records import (
     Activity,
+    Alternatives,
     Anchoring,
     ExclusivePrecedence,
     LinearConstraint,
     Mode,
     Precedence,
     Resource,
+    SameOrder,
     Setup,
+    Stock,
 )
 from .project.model.schedule import Schedule, Scheduled
 from .project.model.setups import ProductSetups
@@ -70,6 +77,7 @@ __version__: str
 
 __all__ = [
     "Activity",
+    "Alternatives",
     "Anchoring",
     "Assignment",
     "AssignmentModel",
@@ -102,12 +110,14 @@ __all__ = [
     "MaxLateness",
     "MaxSat",
     "MaxSatModel",
+    "MaxTardiness",
     "Mode",
     "Objective",
     "OpenShop",
     "Packing",
     "PackingModel",
     "ParallelMachines",
+    "PeakUse",
     "PiecewiseLinear",
     "Point",
     "Precedence",
@@ -123,6 +133,7 @@ __all__ = [
     "Routing",
     "RoutingModel",
     "Run",
+    "SameOrder",
     "Schedule",
     "Scheduled",
     "SetCover",
@@ -133,10 +144,13 @@ __all__ = [
     "StartCost",
     "Status",
     "Steps",
+    "Stock",
     "TardyCount",
     "Timeline",
     "TotalCompletion",
+    "TotalCost",
     "TotalEarliness",
+    "TotalSetup",
     "TotalTardiness",
     "UnsupportedError",
     "Violation",

@@ -11,7 +11,8 @@ import numpy as np
 
 from bounds.project.network import LagNetwork, fitting_modes, least_consumption, peak_capacities, run_modes
 from cpmodels.core.errors import quote
-from cpmodels.project.compiled.instance import END, MODE, NEVER, Instance
+from cpmodels.project.compiled.arrays import END, MODE, NEVER
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
 
 _MOST_NAMES = 12

@@ -11,7 +11,7 @@ import numpy as np
 
 from cpmodels.core.jit import Ints, kernel
 from cpmodels.core.tables import Table, table
-from cpmodels.project.compiled.instance import offsets
+from cpmodels.project.compiled.arrays import offsets
 
 
 def strong_components(size: int, tail: Ints, head: Ints) -> Ints:

@@ -10,7 +10,8 @@ import numpy as np
 from bounds.project.network import LagNetwork, Windows, joined, least_consumption
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, offsets
+from cpmodels.project.compiled.arrays import NEVER, Arcs, offsets
+from cpmodels.project.compiled.instance import Instance
 
 _LAST_BEND = 2**41 - 1
 

@@ -22,7 +22,7 @@ from cpmodels.core.cpsat import new_solver, run_solver
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 
 SUPPORT = relaxation(
     "the bound by the hardest activities",

@@ -13,7 +13,8 @@ import numpy as np
 
 from bounds.project.paths import NO_FITTING, Fitting, Paths, longest_paths
 from cpmodels.core.jit import Bools, Ints
-from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, offsets
+from cpmodels.project.compiled.arrays import NEVER, Arcs, offsets
+from cpmodels.project.compiled.instance import Instance
 
 _MOST_STEPS = 1_000_000
 _EFFORT = 30_000_000

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.compiled.instance import NEVER, Arcs
+from cpmodels.project.compiled.arrays import NEVER, Arcs
 
 _NONE = -1
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bounds.project.network import LagNetwork, run_modes
 from cpmodels.core.jit import Ints
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 
 
 class Changeovers(NamedTuple):

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cpmodels.project.compiled.instance import Ints
+from cpmodels.project.compiled.arrays import Ints
 
 _MOST_NODES = 700
 """The solver cannot be stopped, and up to this size it takes a fraction of a second."""

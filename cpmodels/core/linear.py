@@ -47,6 +47,8 @@ class Expression:
         self.constant = constant
 
     def __add__(self, other: Expression | Number) -> Expression:
+        if getattr(other, "_takes_expressions", False):  # An objective, whose `__radd__` makes the sum.
+            return NotImplemented
         addend = _as_expression(other)
         total = Expression({}, self.constant + addend.constant)
         total.terms = dict(self.terms)

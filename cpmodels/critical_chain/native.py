@@ -8,7 +8,7 @@ from typing import Any
 from cpmodels.core.values import name_text
 from cpmodels.critical_chain.problem import CriticalChain
 from cpmodels.files.document import Node, dump_number
-from cpmodels.project.formats import native
+from cpmodels.project.formats import native, native_writer
 
 
 def load(document: Node) -> CriticalChain:
@@ -36,7 +36,7 @@ def dump(problem: CriticalChain) -> dict[str, Any]:
         k: dump_number(v) if isinstance(v, Fraction) else v for k, v in settings.items() if v is not None
     }
     body["outputs"] = {name: list(ends) for name, ends in problem.outputs.items()}
-    stated = native.dump(project)
+    stated = native_writer.dump(project)
     if "version" in stated:
         body["version"] = stated.pop("version")
     return {**body, "project": stated}

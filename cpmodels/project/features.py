@@ -43,7 +43,7 @@ FEATURES: list[Feature] = []
 PLAIN_FIELDS = (
     *("Project.name", "Project._lineage", "Project._instance", "Project._timeline", "Project._activities"),
     *("Activity.name", "Activity.label", "Activity._lineage", "Mode.name", "Mode.duration"),
-    *("Resource.name", "Resource._lineage", "LinearConstraint.name"),
+    *("Resource.name", "Resource._lineage", "LinearConstraint.name", "Stock.name", "Stock._lineage"),
 )
 """The fields that need no feature: names, dates for display, and that an activity takes time."""
 
@@ -185,6 +185,60 @@ SOFT_LINEAR_CONSTRAINTS = _feature(
     lambda project: any(row.weight is not None for row in project.constraints),
 )
 
+OPTIONAL = _feature(
+    "optional activities",
+    "Activity.optional Activity.skip_cost",
+    lambda project: any(activity.optional for activity in project.activities),
+)
+CHOICES = _feature("choices", "Project._choices Alternatives.branches", lambda project: bool(project.choices))
+BLOCKING = _feature(
+    "blocking",
+    "Activity.max_hold",
+    lambda project: any(activity.max_hold and not activity.members for activity in project.activities),
+)
+GROUPS = _feature("groups", "Activity.members", lambda project: bool(project.groups))
+STOCKS = _feature(
+    "stocks",
+    "Project._stocks Stock.initial Stock.minimum Stock.maximum Stock.deliveries "
+    "Activity.consumes Activity.produces",
+    lambda project: bool(project.stocks),
+)
+SKILLS = _feature(
+    "skills",
+    "Resource.skills Activity.skills",
+    lambda project: any(activity.skills for activity in project.activities),
+)
+SAME_ORDER = _feature(
+    "one order on several machines",
+    "Project._ordered_jobs SameOrder.jobs",
+    lambda project: bool(project._ordered_jobs),
+)
+NO_IDLE = _feature(
+    "no-idle machines", "Resource.no_idle", lambda project: any(own.no_idle for own in project.resources)
+)
+BATCHES = _feature("batches", "Resource.batch", lambda project: any(own.batch for own in project.resources))
+LEAST_USE = _feature(
+    "least use",
+    "Resource.minimum",
+    lambda project: any(own.minimum not in (None, 0) for own in project.resources),
+)
+ACTIVITY_CALENDARS = _feature(
+    "calendars of activities",
+    "Activity.calendar Activity._working",
+    lambda project: any(activity._working for activity in project.activities),
+)
+WORKING_LAGS = _feature(
+    "lags in working time",
+    "Precedence.calendar Precedence._working",
+    lambda project: any(lag._working for lag in project.precedences),
+)
+
+PEAK_USE = _feature("peak use", "Project._objective", lambda project: bool(project.objective.peaks))
+LINEAR_OBJECTIVE = _feature(
+    "a linear objective",
+    "Project._objective",
+    lambda project: bool(project.objective.linear.terms or project.objective.linear.constant),
+)
 MEASURE_FEATURES = {
     "makespan": (MAKESPAN := _measure("the makespan", "makespan")),
     "max-lateness": (MAX_LATENESS := _measure("maximum lateness", "max-lateness", "Activity.due")),
@@ -193,6 +247,9 @@ MEASURE_FEATURES = {
     "total-completion": (COMPLETION := _measure("total completion", "total-completion", "Activity.weight")),
     "tardy-count": (TARDY_COUNT := _measure("the tardy count", "tardy-count", "Activity.due")),
     "start-cost": (START_COSTS := _measure("start costs", "start-cost", "Activity.start_cost")),
+    "max-tardiness": (MAX_TARDINESS := _measure("maximum tardiness", "max-tardiness", "Activity.due")),
+    "total-cost": (MODE_COSTS := _measure("mode costs", "total-cost", "Mode.cost")),
+    "total-setup": (TOTAL_SETUP := _measure("total setup time", "total-setup")),
 }
 assert MEASURE_FEATURES.keys() == MEASURES.keys(), "each measure of an objective needs a feature"
 
@@ -210,6 +267,14 @@ GENERAL = frozenset(
     {MODES, PAUSES, BUDGETS, SETUPS, EXCLUSIVE_PRECEDENCES, SOFT_LAGS, SOFT_CAPACITIES, SOFT_BUDGETS}
 ).union(WINDOWS, HARD_LAGS, PROFILES, ROWS, TIME_COSTS)
 """The general project model, after Ibaraki."""
+MACHINE_RULES = frozenset({SAME_ORDER, NO_IDLE, BATCHES, LEAST_USE})
+WORKING_TIME = frozenset({ACTIVITY_CALENDARS, WORKING_LAGS})
+PRICES = frozenset({PEAK_USE, LINEAR_OBJECTIVE, MAX_TARDINESS, MODE_COSTS, TOTAL_SETUP})
+"""The objectives that `Instance.prices` holds."""
+EXTENDED = GENERAL.union(
+    {OPTIONAL, CHOICES, BLOCKING, GROUPS, STOCKS, SKILLS}, MACHINE_RULES, WORKING_TIME, PRICES
+)
+"""All that `Instance` and the CP-SAT model state."""
 
 
 def features_of(project: Project, objective: Objective | None = None) -> Features:

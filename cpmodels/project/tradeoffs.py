@@ -16,7 +16,7 @@ from cpmodels.core.criteria import Criteria, Criterion
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.horizon import refuse_unbounded_costs
+from cpmodels.project.compiled.limits import refuse_unbounded_costs
 from cpmodels.project.model.objectives import MEASURES, Objective, as_objective
 from cpmodels.project.model.project import Project
 

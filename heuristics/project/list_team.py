@@ -9,8 +9,9 @@ from functools import partial
 from cpmodels.core.run import Run
 from cpmodels.core.translation import TranslatedRun
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.scales.near_miss import NearMiss, near_miss
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.genetic.evolution import Evolution

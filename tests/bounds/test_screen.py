@@ -8,7 +8,7 @@ import pytest
 import cpmodels as cm
 from bounds.project.paths import longest_paths
 from bounds.project.screen import screen
-from cpmodels.project.compiled.instance import Arcs
+from cpmodels.project.compiled.arrays import Arcs
 from tests.bounds.common import METHODS, bound, on_one_resource
 
 

@@ -147,7 +147,7 @@ def test_the_shop_has_the_papers_size_and_features():
         (random_tau, {"min_lags": 0.9}),
         (random_tau, {"feasible": "yes"}),
         (random_machine_shop, {"machines": 3}),
-        (random_machine_shop, {"jobs": 10**5}),
+        (random_machine_shop, {"jobs": 10**7}),
         (tau_extension, {"project": "file.sm"}),
     ],
 )

@@ -15,7 +15,7 @@ import numpy as np
 
 from bounds.project.closure.problem import Timing
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.compiled.instance import NEVER, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
 
 _EFFORT = 1_000_000
 _OUTSIDE, _REACHED = -1, NEVER

@@ -15,7 +15,8 @@ from bounds.project.network import joined
 from bounds.project.paths import longest_paths
 from cpmodels.core.errors import quote
 from cpmodels.core.jit import Ints
-from cpmodels.project.compiled.instance import NEVER, Arcs, Instance
+from cpmodels.project.compiled.arrays import NEVER, Arcs
+from cpmodels.project.compiled.instance import Instance
 
 
 class Timing(NamedTuple):

@@ -15,7 +15,7 @@ from bounds.project.closure.closures import Closures
 from bounds.project.closure.problem import Timing
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import Arcs
+from cpmodels.project.compiled.arrays import Arcs
 
 _SHRINK = 4
 _PLAIN_BREAKS = 2

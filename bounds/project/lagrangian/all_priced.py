@@ -29,8 +29,8 @@ from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
 from cpmodels.core.values import integer
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import NEVER
 from cpmodels.project.model.project import Project
 
 SUPPORT = relaxation("the bound 'lagrangian'", TIMES | features.PROFILES)

@@ -15,7 +15,7 @@ from ortools.graph.python.max_flow import SimpleMaxFlow
 
 from bounds.project.lagrangian.slots import Slots, spread
 from cpmodels.core.jit import Bools, Floats, Ints
-from cpmodels.project.compiled.instance import Arcs
+from cpmodels.project.compiled.arrays import Arcs
 
 _SOURCE, _SINK = 0, 1
 _RESOLUTION = 2**38

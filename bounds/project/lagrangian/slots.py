@@ -23,7 +23,7 @@ from bounds.project.workload.energy import energy_bound
 from bounds.project.workload.loads import resource_loads
 from cpmodels.core.jit import Bools, Floats, Ints
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import NEVER, Arcs
+from cpmodels.project.compiled.arrays import NEVER, Arcs
 
 _MOST_ACTIVITIES = 2000
 _MOST_RUNS = 50_000

@@ -18,7 +18,7 @@ from bounds.project.network import joined
 from bounds.project.paths import Fitting, longest_paths
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import NEVER, Arcs
+from cpmodels.project.compiled.arrays import NEVER, Arcs
 
 _MOST_CELLS = 2_000_000
 _MOST_BYTES = 2**28

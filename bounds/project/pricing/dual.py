@@ -9,7 +9,7 @@ from bounds.project.pricing.cheapest import Rows, Work, cheapest
 from bounds.project.pricing.forest import split_lags
 from bounds.project.pricing.options import Catalogue
 from cpmodels.core.jit import Floats, kernel
-from cpmodels.project.compiled.instance import offsets
+from cpmodels.project.compiled.arrays import offsets
 
 _NEAR, _MIDDLE, _FAR = 0.25, 2.0, 16.0
 """The widths of smoothing, in mean durations. Each counts `_GAIN` times the one before."""

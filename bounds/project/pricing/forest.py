@@ -12,7 +12,7 @@ import numpy as np
 
 from bounds.project.network import LagNetwork
 from cpmodels.core.jit import Bools, Ints
-from cpmodels.project.compiled.instance import NEVER, Arcs, offsets
+from cpmodels.project.compiled.arrays import NEVER, Arcs, offsets
 
 _PRICED_ARCS_AN_ACTIVITY = 3
 

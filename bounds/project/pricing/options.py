@@ -18,7 +18,7 @@ from bounds.project.network import LagNetwork, Windows, run_modes
 from bounds.project.pricing.cheapest import Options
 from bounds.project.setups import least_setups
 from cpmodels.core.jit import Bools, Floats, Ints
-from cpmodels.project.compiled.instance import NEVER, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
 
 _MOST_MODES = 10_000
 _MOST_OPTIONS = 3_000_000

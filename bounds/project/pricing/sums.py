@@ -33,8 +33,9 @@ from bounds.project.support import TIMES, relaxation
 from cpmodels.core.jit import Floats
 from cpmodels.core.run import Run
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
 
 SUPPORT = relaxation(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from bounds.project.propagation.state import EMPTY, NARROWED, UNCHANGED, UNDECIDED, State
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 
 
 class Loads(NamedTuple):

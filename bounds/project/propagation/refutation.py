@@ -52,9 +52,10 @@ from bounds.project.workload.sequence import bound_tour, setup_bound, tours
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Domain
-from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
 
 SUPPORT = relaxation(

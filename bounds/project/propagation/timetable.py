@@ -10,7 +10,7 @@ import numpy as np
 
 from bounds.project.propagation.state import EMPTY, NARROWED, UNCHANGED, UNDECIDED, Logic, Runs, State
 from cpmodels.core.jit import Ints, inlined, inner, kernel
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 
 _MOST_ROUNDS = 100
 

@@ -16,7 +16,7 @@ import numpy as np
 from bounds.project.network import LagNetwork, peak_capacities, run_modes
 from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Bools, Floats, Ints
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 
 _MOST_PARTS = 6
 _MOST_THRESHOLDS = 8

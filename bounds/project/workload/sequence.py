@@ -20,7 +20,7 @@ from bounds.project.paths import longest_paths
 from bounds.project.setups import Changeovers, changeovers
 from cpmodels.core.jit import Bools, Floats, Ints
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import NEVER, Arcs
+from cpmodels.project.compiled.arrays import NEVER, Arcs
 
 _MOST_STOPS = 200
 _MOST_TIED_MACHINES = 2

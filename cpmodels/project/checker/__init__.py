@@ -19,11 +19,12 @@ from cpmodels.core.collector import collector_paused
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number, Violation
 from cpmodels.core.values import plain
-from cpmodels.project.checker import capacity, timing
-from cpmodels.project.checker.measures import measure
+from cpmodels.project.checker import capacity, levels, machines, selection, timing
+from cpmodels.project.checker.measures import objective_value
 from cpmodels.project.checker.placement import Placed, place
 from cpmodels.project.model.objectives import Objective, as_objective
 from cpmodels.project.model.project import Project
+from cpmodels.project.model.relations import require_known_objective
 from cpmodels.project.model.schedule import Schedule
 
 __all__ = ["check", "evaluate", "soft_violations"]
@@ -38,11 +39,13 @@ HARD_RULES: list[Rule] = [
     timing.windows,
     *(partial(rule, soft=False) for rule in _WEIGHABLE),
     timing.exclusive_precedences,
-    timing.setups,
+    *(machines.setups, machines.idle_time, machines.batches, machines.same_orders),
+    *(selection.choices, selection.groups, selection.staff),
+    *(levels.stocks, levels.least_use),
 ]
 """Each finds the violations of one kind of constraint. A new feature is one more entry, here or below."""
 
-SOFT_RULES: list[Rule] = [partial(rule, soft=True) for rule in _WEIGHABLE]
+SOFT_RULES: list[Rule] = [*(partial(rule, soft=True) for rule in _WEIGHABLE), selection.skip_costs]
 """The cost of each violation that these find is added to the objective."""
 
 
@@ -66,8 +69,9 @@ def soft_violations(project: Project, schedule: Schedule) -> list[Violation]:
 def evaluate(project: Project, schedule: Schedule, objective: Objective | str | None = None) -> Number:
     """The project's objective, or the given one, plus the costs of the soft constraints."""
     placed = _complete(project, schedule)
-    weights = (project.objective if objective is None else as_objective(objective)).weights
-    total = sum(weight * measure(name, placed.values()) for name, weight in weights.items())
+    if objective is not None:
+        require_known_objective(project, objective := as_objective(objective))
+    total = objective_value(project, placed, project.objective if objective is None else objective)
     return plain(total + sum(found.cost or 0 for found in _apply(SOFT_RULES, project, placed)))
 
 

@@ -61,21 +61,29 @@ def _walk(profile: Profile, time: int, end: int, times: int) -> Iterator[tuple[i
         time = stop
 
 
+def open_periods(profile: Profile, begin: int, end: int) -> int:
+    """How many periods of `[begin, end)` are no break; negative if `end` is the earlier."""
+    if end < begin:
+        return -open_periods(profile, end, begin)
+    return sum((stop - time) * times for time, stop, value, times in stretches(profile, begin, end) if value)
+
+
 class Pauses:
     """Finds the phases of pausable activities. Like work at a like point of a cycle is walked only once."""
 
     def __init__(self, project: Project) -> None:
         self._renewable = {resource.name: resource for resource in project.resources if resource.renewable}
-        self._calendars: dict[tuple[str, ...], _Calendar] = {}
+        self._calendars: dict[tuple[tuple[str, ...], int], _Calendar] = {}
 
     def phases(self, placed: Placed) -> list[Phase] | None:
         """The phases of an activity, or None if a break holds it up for ever."""
-        phases, time = [], placed.start
+        phases, time, own_calendar = [], placed.start, placed.activity._working
         for amounts, periods in self._work(placed.mode):
-            if (names := tuple(amounts)) not in self._calendars:
-                needed = (self._renewable[name] for name in names)
-                self._calendars[names] = _Calendar([own.profile for own in needed if not own.weight])
-            end = self._calendars[names].finish(time, periods)
+            if (key := (tuple(amounts), id(own_calendar))) not in self._calendars:
+                needed = (self._renewable[name] for name in amounts)
+                profiles = [own.profile for own in needed if not own.weight]
+                self._calendars[key] = _Calendar([*profiles, own_calendar] if own_calendar else profiles)
+            end = self._calendars[key].finish(time, periods)
             if end is None:
                 return None
             phases.append(Phase(time, end, amounts))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from cpmodels.core.errors import quote
@@ -29,28 +29,55 @@ class _Use(NamedTuple):
 def renewables(project: Project, placed: dict[str, Placed], soft: bool) -> Iterator[Violation]:
     """Each stretch of time in which a load is above a capacity. Its amount is units times periods."""
     resources = [r for r in project.resources if r.renewable and soft == (r.weight is not None)]
-    uses: dict[str, list[tuple[int, int, int, str, bool]]] = {resource.name: [] for resource in resources}
-    pauses = Pauses(project)
-    for name, own in placed.items() if resources else ():
-        if own.activity.pausable:
-            for begin, end, amounts in pauses.phases(own) or ():
-                for resource in uses.keys() & amounts.keys():
-                    uses[resource].append((begin, end, amounts[resource], name, True))
-            continue
-        start, end = own.start, own.start + own.mode.duration
-        for resource, demand in own.mode.demands.items():
-            if not demand or start == end or resource not in uses:
-                continue
-            if isinstance(demand, int):
-                uses[resource].append((start, end, demand, name, False))
-            else:
-                uses[resource] += [
-                    (t, t + 1, need, name, False) for t, need in enumerate(demand, start) if need
-                ]
+    uses = _uses(project, placed, resources)
     for limited in resources:
         overloads = list(_overloads(limited, uses[limited.name]))
         if overloads:
             yield from _describe(limited, overloads, list(map(_Use._make, uses[limited.name])))
+
+
+def load_steps(
+    project: Project, placed: dict[str, Placed], resources: Sequence[Resource]
+) -> dict[str, list[tuple[int, int]]]:
+    """By resource, each time at which its load changes, and the load from then on. Waiting work counts."""
+    steps = {}
+    for name, uses in _uses(project, placed, resources).items():
+        change: defaultdict[int, int] = defaultdict(int)
+        for begin, end, amount, _, _ in uses:
+            change[begin] += amount
+            change[end] -= amount
+        times = sorted(change)
+        steps[name] = list(zip(times, accumulate(change[time] for time in times), strict=True))
+    return steps
+
+
+def _uses(
+    project: Project, placed: dict[str, Placed], resources: Sequence[Resource]
+) -> dict[str, list[tuple[int, int, int, str, bool]]]:
+    """By resource, the fields of each `_Use`. Plain tuples are quicker to make."""
+    uses: dict[str, list[tuple[int, int, int, str, bool]]] = {resource.name: [] for resource in resources}
+    pauses = Pauses(project)
+    for name, own in placed.items() if resources else ():
+        start, end = own.start, own.start + own.mode.duration
+        if own.activity.pausable:
+            for begin, end, amounts in pauses.phases(own) or ():
+                for resource in uses.keys() & amounts.keys():
+                    uses[resource].append((begin, end, amounts[resource], name, True))
+        elif start < end:
+            for resource, demand in own.mode.demands.items():
+                if not demand or resource not in uses:
+                    continue
+                if isinstance(demand, int):
+                    uses[resource].append((start, end, demand, name, False))
+                else:
+                    uses[resource] += [
+                        (t, t + 1, need, name, False) for t, need in enumerate(demand, start) if need
+                    ]
+        if own.activity.max_hold and end < own.end:
+            for resource, demand in own.mode.demands.items():
+                if resource in uses and (last := demand if isinstance(demand, int) else sum(demand[-1:])):
+                    uses[resource].append((end, own.end, last, name, own.activity.pausable))
+    return uses
 
 
 class _Overload(NamedTuple):
@@ -73,6 +100,7 @@ def _overloads(resource: Resource, uses: list[tuple[int, int, int, str, bool]]) 
     profile = resource.profile
     lowest = min(value for _, value in profile.steps)
     lowest_open = min((value for _, value in profile.steps if value), default=0)
+    highest = max(value for _, value in profile.steps)
     times = sorted(time for time, step in change.items() if step or pausing_change.get(time))
     load = pausing = 0
     for time, following in pairwise(times):
@@ -84,6 +112,8 @@ def _overloads(resource: Resource, uses: list[tuple[int, int, int, str, bool]]) 
                 held = load if capacity else load - pausing
                 if held > capacity:
                     yield _Overload(begin, end, held, capacity, count)
+                elif load > highest:  # A break makes no room for more to be held through it.
+                    yield _Overload(begin, end, load, highest, count)
 
 
 def _describe(resource: Resource, overloads: list[_Overload], uses: list[_Use]) -> Iterator[Violation]:
@@ -93,7 +123,7 @@ def _describe(resource: Resource, overloads: list[_Overload], uses: list[_Use]) 
         while waiting and waiting[-1].begin < end:
             active.append(waiting.pop())
         active = [use for use in active if use.end > begin]
-        in_break = not capacity and resource.weight is None
+        in_break = not capacity and resource.weight is None and any(not use.pausable for use in active)
         names = list(dict.fromkeys(use.activity for use in active if not (in_break and use.pausable)))
         shown = ", ".join(map(quote, names[:_MOST_NAMED]))
         if len(names) > _MOST_NAMED:

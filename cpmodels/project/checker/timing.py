@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from fractions import Fraction
 from operator import attrgetter
 
 from cpmodels.core.errors import quote
 from cpmodels.core.result import Violation
 from cpmodels.core.values import plain
-from cpmodels.project.checker.calendars import Pauses
+from cpmodels.project.checker.calendars import Pauses, open_periods
+from cpmodels.project.checker.measures import linear_value
 from cpmodels.project.checker.placement import Placed
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Anchoring, Precedence
@@ -21,7 +21,7 @@ _START = attrgetter("start")
 def spans(project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
     """Each end that does not follow from its start, and each pausable activity that starts in a break."""
     pauses = Pauses(project)
-    for name, (activity, start, end, mode, _) in placed.items():
+    for name, (activity, start, end, mode, _, _) in placed.items():
         expected = start + mode.duration
         if activity.pausable and mode.duration:
             phases = pauses.phases(placed[name])
@@ -34,16 +34,22 @@ def spans(project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
                 if resource.weight is None and not resource.capacity_at(start):
                     message = f"{quote(name)} starts at {start}, in a break of {quote(resource.name)}"
                     yield Violation("pause", message, (name, resource.name))
+            if activity._working and not activity._working.at(start):
+                yield Violation("pause", f"{quote(name)} starts at {start}, outside its calendar", (name,))
             expected = phases[-1].end
-        if end != expected:
-            message = f"{quote(name)} starts at {start}, so it ends at {expected}, not at {end}"
-            yield Violation("duration", message, (name,), abs(end - expected))
+        if not 0 <= end - expected <= activity.max_hold:
+            nearest = expected if end < expected else expected + int(activity.max_hold)
+            limit = (
+                "" if not activity.max_hold else " at the earliest" if end < expected else " at the latest"
+            )
+            message = f"{quote(name)} starts at {start}, so it ends at {nearest}{limit}, not at {end}"
+            yield Violation("duration", message, (name,), abs(end - nearest))
 
 
 def windows(project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
     """Each start before a release, and each end after the horizon."""
     horizon = project.horizon
-    for name, (activity, start, end, _, _) in placed.items():
+    for name, (activity, start, end, _, _, _) in placed.items():
         if start < activity.release:
             message = f"{quote(name)} starts at {start}, before its release at {activity.release}"
             yield Violation("release", message, (name,), activity.release - start)
@@ -54,7 +60,7 @@ def windows(project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
 
 def deadlines(project: Project, placed: dict[str, Placed], soft: bool) -> Iterator[Violation]:
     """Each end after a deadline."""
-    for name, (activity, _, end, _, _) in placed.items():
+    for name, (activity, _, end, _, _, _) in placed.items():
         deadline, weight = activity.deadline, activity.deadline_weight
         if deadline is not None and end > deadline and soft == (weight is not None):
             message = f"{quote(name)} ends at {end}, after its deadline of {deadline}"
@@ -77,6 +83,9 @@ def lags(project: Project, placed: dict[str, Placed], soft: bool) -> Iterator[Vi
         else:
             first, second = precedence.kind.split("-")
             lag = getattr(after, second) - getattr(before, first)
+        if precedence._working and not (lag < 0 == precedence.min_lag and not soft):
+            begin = getattr(before, precedence.kind.split("-")[0])
+            lag = open_periods(precedence._working, begin, begin + lag)
         if precedence.min_lag is not None and lag < precedence.min_lag:
             yield _lag_violation(precedence, lag, "min_lag", precedence.min_lag)
         elif precedence.max_lag is not None and lag > precedence.max_lag:
@@ -85,10 +94,11 @@ def lags(project: Project, placed: dict[str, Placed], soft: bool) -> Iterator[Vi
 
 def _lag_violation(precedence: Precedence, lag: int, kind: str, limit: int) -> Violation:
     first, second = precedence.kind.split("-")
+    unit = " in working time" if precedence.calendar else ""
     side = "below its minimum" if lag < limit else "above its maximum"
     message = (
         f"the lag from the {first} of {quote(precedence.before)} to the {second} of "
-        f"{quote(precedence.after)} is {lag}, {side} of {limit}"
+        f"{quote(precedence.after)} is {lag}{unit}, {side} of {limit}"
     )
     amount, weight = abs(lag - limit), precedence.weight
     return Violation(kind, message, (precedence.before, precedence.after), amount, weight and weight * amount)
@@ -118,27 +128,6 @@ def exclusive_precedences(project: Project, placed: dict[str, Placed]) -> Iterat
                 yield Violation("exclusive_precedence", message, (*names, other.activity.name))
 
 
-def setups(project: Project, placed: dict[str, Placed]) -> Iterator[Violation]:
-    """Each activity that starts too soon after its neighbour on a machine, or as the first on it."""
-    users: dict[str, list[Placed]] = {r.name: [] for r in project.resources if r.name in project._with_setups}
-    for own in placed.values() if users else ():
-        for machine in own.mode.demands:
-            if machine in users and own.uses(machine):
-                users[machine].append(own)
-    for machine, unsorted in users.items():
-        before, free_from = None, 0
-        for own in sorted(unsorted, key=_START):
-            after, gap = own.activity.name, own.start - free_from
-            needed = project.setup_time(machine, before, after)
-            if needed and gap < needed:
-                which = f"first setup of {quote(machine)} for"
-                if before is not None:
-                    which = f"setup of {quote(machine)} from {quote(before)} to"
-                message = f"the {which} {quote(after)} takes {needed}, but it has {gap}"
-                yield Violation("setup", message, (machine, *filter(None, [before]), after), needed - gap)
-            before, free_from = after, own.end
-
-
 def _in_order_on(resource: str, placed: dict[str, Placed]) -> list[Placed]:
     users = (own for own in placed.values() if resource in own.mode.demands and own.uses(resource))
     return sorted(users, key=_START)
@@ -149,12 +138,14 @@ def linear_constraints(project: Project, placed: dict[str, Placed], soft: bool) 
     for constraint in project.constraints:
         comparison, weight = constraint.comparison, constraint.weight
         names = tuple(dict.fromkeys(variable.activity for variable in comparison.terms))
-        if soft != (weight is not None) or not all(name in placed for name in names):
+        unplaced = [variable for variable in comparison.terms if variable.activity not in placed]
+        if soft != (weight is not None) or any(
+            kind in ("start", "end")
+            or not (project.activity(name).optional or project.activity(name).members)
+            for name, kind, _ in unplaced
+        ):
             continue
-        total = Fraction(0)
-        for (name, kind, mode), factor in comparison.terms.items():
-            own = placed[name]
-            total += factor * (own.mode_index == mode if kind == "mode" else getattr(own, kind))
+        total = linear_value(comparison.terms, placed)
         short = 0 if comparison.lower is None else comparison.lower - total
         over = 0 if comparison.upper is None else total - comparison.upper
         amount = max(short, over)

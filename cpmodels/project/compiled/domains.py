@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.project import features
-from cpmodels.project.compiled.instance import Instance, Ints, offsets
+from cpmodels.project.compiled.arrays import Ints, offsets
+from cpmodels.project.compiled.instance import Instance
 
 _KEPT = frozenset({features.MODES}) | features.WINDOWS | features.PROFILES
 SUPPORT = features.Support("the start domains", _KEPT, relaxes=features.GENERAL - _KEPT)

@@ -1,166 +1,39 @@
-"""A project compiled into read-only arrays, which the builder, the heuristics and the bounds share.
-
-Activities, modes and resources are numbered from 0, in the user's order, and modes across all activities.
-Where `first` is an array of offsets, the rows of item `k` are `first[k]:first[k + 1]`. A weight of
-0 marks a hard constraint. All weights and costs are whole numbers, `Instance.scale` times the user's.
-"""
+"""A project compiled into read-only arrays, which the builder, the heuristics and the bounds share."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cpmodels.core.result import Number
 from cpmodels.core.values import plain
-from cpmodels.project.features import CLASSICAL, GENERAL, Features
+from cpmodels.project.compiled.arrays import (
+    Activities,
+    Arcs,
+    Budgets,
+    Capacities,
+    Costs,
+    Exclusives,
+    Holds,
+    Ints,
+    Lags,
+    Members,
+    Modes,
+    Prices,
+    Rows,
+    Runs,
+    Setups,
+    Skills,
+    Stocks,
+    WorkingLags,
+    frozen,
+)
+from cpmodels.project.features import CLASSICAL, EXTENDED, OPTIONAL, Features
 from cpmodels.project.model.schedule import Schedule, Scheduled
-
-Ints: TypeAlias = NDArray[np.int64]
-
-NEVER = 2**60
-"""Stands for no deadline, no due date or no limit."""
-
-START, END, MODE = 0, 1, 2
-"""The kinds of variable in a linear constraint."""
-
-
-class Activities(NamedTuple):
-    first_mode: Ints
-    release: Ints
-    deadline: Ints
-    """The hard deadline, or the user's horizon, or `NEVER`."""
-    pausable: Ints
-    """1 if the activity may pause and some mode of it can meet a break."""
-
-
-class Modes(NamedTuple):
-    activity: Ints
-    duration: Ints
-    """The periods of work. Only a pausable activity takes longer."""
-    longest_span: Ints
-    """A limit on `end - start`, pauses included."""
-
-
-class Runs(NamedTuple):
-    """By mode, each stretch of constant positive demand on a renewable resource; by resource, then offset."""
-
-    first: Ints
-    resource: Ints
-    offset: Ints
-    length: Ints
-    amount: Ints
-
-
-class Capacities(NamedTuple):
-    """By renewable resource, the steps of its capacity from time 0.
-
-    The last value holds on, unless `period` is positive: then `[repeat_from, repeat_from + period)` repeats,
-    and a step begins at `repeat_from`.
-    """
-
-    first: Ints
-    time: Ints
-    value: Ints
-    period: Ints
-    repeat_from: Ints
-    weight: Ints
-
-
-class Budgets(NamedTuple):
-    """The non-renewable resources."""
-
-    consumption: Ints
-    """By mode and budget."""
-    limit: Ints
-    weight: Ints
-
-
-class Lags(NamedTuple):
-    """Arcs `point(head) - point(tail) >= value`. A maximum lag is an arc the other way, with `value` negated.
-
-    An exclusive precedence is here too, as a plain end-to-start arc.
-    """
-
-    tail: Ints
-    head: Ints
-    from_end: Ints
-    to_end: Ints
-    value: Ints
-    weight: Ints
-
-
-class Arcs(NamedTuple):
-    """Arcs `start(head) - start(tail) >= value`."""
-
-    tail: Ints
-    head: Ints
-    value: Ints
-
-
-class Exclusives(NamedTuple):
-    before: Ints
-    after: Ints
-    resource: Ints
-
-
-class Setups(NamedTuple):
-    """The setups of each machine, between kinds of activity.
-
-    From kind `b` to kind `a` on resource `r` it takes `time[first[r] + b * kinds[r] + a]`. The row
-    `b == kinds[r]` holds the first setups: the machine's first activity starts no earlier than that time.
-    """
-
-    kinds: Ints
-    """By renewable resource, the number of kinds; 0 if it has no setups."""
-    kind: Ints
-    """By run, the kind of its activity on its resource; 0 where there are no setups."""
-    first: Ints
-    time: Ints
-
-    def matrix(self, resource: int) -> Ints:
-        """The times of one machine, by the kind before and the kind after, with the first setups last."""
-        count = self.kinds[resource]
-        return self.time[self.first[resource] : self.first[resource + 1]].reshape(count + 1, count)
-
-
-class Rows(NamedTuple):
-    """Linear constraints `lower <= sum(coefficient * variable) <= upper`, in whole numbers."""
-
-    first: Ints
-    kind: Ints
-    subject: Ints
-    """The activity of a `START` or an `END`, and the mode of a `MODE`."""
-    coefficient: Ints
-    lower: Ints
-    upper: Ints
-    weight: Ints
-
-
-class Costs(NamedTuple):
-    """The objective. Each array but the pieces is by activity, and holds 0 where the term is absent."""
-
-    makespan: int
-    lateness: int
-    due: Ints
-    tardiness: Ints
-    earliness: Ints
-    completion: Ints
-    tardy: Ints
-    soft_deadline: Ints
-    overrun: Ints
-    """The cost of each period after `soft_deadline`."""
-    first_piece: Ints
-    piece_time: Ints
-    piece_cost: Ints
-    piece_slope: Ints
-    """A start cost is `cost + slope * (start - time)` of the last piece with `time <= start`. The first piece
-    of an activity has time 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +44,9 @@ class Instance:
     """All that the project uses. The arrays show only the features that `compiler` knows."""
     activity_names: tuple[str, ...]
     resource_names: tuple[str, ...]
+    """The renewable resources, and after them one for each calendar of an activity or a lag."""
     budget_names: tuple[str, ...]
+    skill_names: tuple[str, ...]
     activities: Activities
     modes: Modes
     runs: Runs
@@ -182,6 +57,14 @@ class Instance:
     setups: Setups
     rows: Rows
     costs: Costs
+    prices: Prices
+    absent: Ints
+    """By activity, the mode that stands for leaving it out, or -1. It is the last, and takes nothing."""
+    holds: Holds
+    members: Members
+    stocks: Stocks
+    skills: Skills
+    working_lags: WorkingLags
     scale: int
     horizon: int
     """The user's horizon, or one that we derived."""
@@ -204,10 +87,16 @@ class Instance:
         return self.by_activity(np.maximum, self.modes.longest_span)
 
     @cached_property
+    def sure_lags(self) -> NDArray[np.bool_]:
+        """By lag, whether it is hard, and between two activities that cannot be left out."""
+        lags, is_done = self.lags, self.absent < 0
+        sure: NDArray[np.bool_] = (lags.weight == 0) & is_done[lags.tail] & is_done[lags.head]
+        return sure
+
+    @cached_property
     def arcs(self) -> Arcs:
-        """The hard lags between starts. They are exact where spans are fixed, and otherwise a relaxation."""
-        lags = self.lags
-        hard = lags.weight == 0
+        """The sure lags between starts. They are exact where spans are fixed, and otherwise a relaxation."""
+        lags, hard = self.lags, self.sure_lags
         value = lags.value + lags.from_end * self.shortest[lags.tail] - lags.to_end * self.longest[lags.head]
         return Arcs(frozen(lags.tail[hard]), frozen(lags.head[hard]), frozen(value[hard]))
 
@@ -234,7 +123,8 @@ class Instance:
         costs = self.costs
         others = (costs.tardiness, costs.earliness, costs.completion, costs.tardy)
         has_others = costs.lateness or len(costs.piece_time) or any(term.any() for term in others)
-        is_known = self.features <= GENERAL  # Any other feature may have a cost that these arrays lack.
+        has_others = has_others or any(np.any(price) for price in self.prices)
+        is_known = self.features <= EXTENDED  # Any other feature may have a cost that these arrays lack.
         return is_known and costs.makespan > 0 and not has_others and not self.has_soft_constraints
 
     @property
@@ -269,25 +159,37 @@ class Instance:
         """The scaled objective nearest to the user's."""
         return round(Fraction(objective) * self.scale)
 
-    def schedule(self, start: Ints, end: Ints, mode: Ints) -> Schedule:
-        """A schedule from arrays by activity."""
+    def schedule(self, start: Ints, end: Ints, mode: Ints, staff: Ints | None = None) -> Schedule:
+        """A schedule from arrays by activity. `staff` is by activity and resource: a skill, or -1."""
         own_mode = mode - self.activities.first_mode[:-1]
         entries = map(Scheduled, start.tolist(), end.tolist(), own_mode.tolist())
-        return Schedule(dict(zip(self.activity_names, entries, strict=True)))
+        by_name, teams = dict(zip(self.activity_names, entries, strict=True)), dict[str, dict[str, str]]()
+        for activity in np.flatnonzero(mode == self.absent).tolist():
+            del by_name[self.activity_names[activity]]
+        if staff is not None:
+            for activity, person in np.argwhere((staff >= 0) & (mode != self.absent)[:, None]).tolist():
+                team = teams.setdefault(self.activity_names[activity], {})
+                team[self.resource_names[person]] = self.skill_names[staff[activity, person]]
+        return Schedule(by_name, teams)
 
     def arrays(self, schedule: Schedule) -> tuple[Ints, Ints, Ints]:
-        """The starts, ends and modes of a schedule that has every activity."""
-        table = np.array([schedule[name] for name in self.activity_names], np.int64).reshape(-1, 3)
+        """The starts, ends and modes of a complete schedule. What is left out has its absent mode, at 0."""
+        if OPTIONAL in self.features:
+            absent = (self.absent - self.activities.first_mode[:-1]).tolist()
+            entries = [
+                schedule[name] if mode < 0 else schedule.get(name, (0, 0, mode))
+                for name, mode in zip(self.activity_names, absent, strict=True)
+            ]
+        else:
+            entries = [schedule[name] for name in self.activity_names]
+        table = np.array(entries, np.int64).reshape(-1, 3)
         return table[:, 0].copy(), table[:, 1].copy(), table[:, 2] + self.activities.first_mode[:-1]
 
-
-def frozen(values: Iterable[int] | Ints) -> Ints:
-    """A contiguous read-only array. Numba compiles a kernel again for an array that differs in either."""
-    array = np.array(values if isinstance(values, np.ndarray) else list(values), np.int64, order="C")
-    array.flags.writeable = False
-    return array
-
-
-def offsets(owners: Ints, count: int) -> Ints:
-    """The `first` array for rows that are sorted by their owner."""
-    return frozen(np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))]))
+    def staff(self, schedule: Schedule) -> Ints:
+        """By activity and resource, the skill that it gives in a schedule, or -1."""
+        staff = np.full((self.size, len(self.resource_names)), -1)
+        people = {name: k for k, name in enumerate(self.resource_names)}
+        for activity, name in enumerate(self.activity_names):
+            for person, skill in schedule._teams.get(name, {}).items():
+                staff[activity, people[person]] = self.skill_names.index(skill)
+        return staff

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpmodels.core.errors import InputError, quote
-from cpmodels.project.compiled.instance import Ints, Setups, frozen
+from cpmodels.project.compiled.arrays import Ints, Setups, frozen
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity
 from cpmodels.project.model.setups import ProductSetups

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from operator import mul
 
 import numpy as np
 
 from cpmodels.core.result import Number
 from cpmodels.project import features
-from cpmodels.project.compiled.instance import NEVER, Instance, Ints
+from cpmodels.project.compiled.arrays import NEVER, Ints
+from cpmodels.project.compiled.instance import Instance
 
 SUPPORT = features.Support(
     "the bound on what ends after a horizon",
     features.TIME_COSTS,
-    relaxes=features.GENERAL - features.TIME_COSTS,
+    relaxes=features.EXTENDED - features.TIME_COSTS,
 )
 
 
@@ -35,20 +37,38 @@ def least_cost_beyond(instance: Instance, horizon: int) -> int | float:
         return math.inf
     early = instance.activities.release + instance.shortest
     late = np.maximum(early, horizon + 1)
-    least = _rising_costs(instance, early)
+    is_sure = instance.absent < 0
+    least = _rising_costs(instance, early) * is_sure
     if_last = _rising_costs(instance, late) - least + costs.makespan * late
+    if_last += instance.prices.max_tardiness * np.maximum(0, late - costs.due)
     if costs.lateness:
         has_due = costs.due < NEVER
-        floor = (early - costs.due)[has_due].max()
+        lateness, sure = (early - costs.due)[has_due], is_sure[has_due]
+        floor = lateness[sure].max() if sure.any() else min(0, lateness.min())
         if_last += costs.lateness * np.where(has_due, np.maximum(floor, late - costs.due), floor)
-    return int(least.sum()) + int(if_last[may_be_last].min()) + _least_start_costs(instance)
+    return (
+        int(least.sum())
+        + int(if_last[may_be_last].min())
+        + _least_start_costs(instance)
+        + _least_prices(instance)
+    )
+
+
+def _least_prices(instance: Instance) -> int | float:
+    """The cheapest modes, and each falling linear term at its deadline. Peaks and setups count as 0."""
+    prices, deadline = instance.prices, instance.activities.deadline
+    falling = np.minimum(0, prices.start) + np.minimum(0, prices.end)
+    if (deadline[falling < 0] == NEVER).any():
+        return -math.inf
+    at_deadlines = sum(map(mul, falling.tolist(), deadline.tolist()))
+    return int(at_deadlines + prices.constant + instance.by_activity(np.minimum, prices.mode).sum())
 
 
 def _rising_costs(instance: Instance, ends: Ints) -> Ints:
     costs = instance.costs
     tardiness, overrun = np.maximum(0, ends - costs.due), np.maximum(0, ends - costs.soft_deadline)
     total: Ints = costs.completion * ends + costs.tardiness * tardiness + costs.tardy * (tardiness > 0)
-    total += costs.overrun * overrun
+    total += costs.overrun * overrun + np.maximum(0, instance.prices.end) * ends
     return total
 
 
@@ -62,5 +82,6 @@ def _least_start_costs(instance: Instance) -> int | float:
         at_deadline = int(costs.piece_cost[last]) + min(0, slope) * max(
             0, deadline - int(costs.piece_time[last])
         )
-        total += min(at_deadline, int(costs.piece_cost[costs.first_piece[activity] : last + 1].min()))
+        least = min(at_deadline, int(costs.piece_cost[costs.first_piece[activity] : last + 1].min()))
+        total += least if instance.absent[activity] < 0 else min(0, least)
     return total

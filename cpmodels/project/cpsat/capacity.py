@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from itertools import groupby
+from itertools import accumulate, groupby
 from operator import attrgetter
+from typing import cast
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpmodels.project.cpsat.definitions import Term, weighted_sum
-from cpmodels.project.cpsat.intervals import Intervals, Profile, Use
+from cpmodels.project.cpsat.definitions import Term, Valuation, weighted_sum
+from cpmodels.project.cpsat.intervals import Intervals, Profile, Use, intervals_of
 from cpmodels.project.cpsat.overload import overload
 from cpmodels.project.cpsat.variables import Variables
 
@@ -18,7 +19,7 @@ _LARGEST_WORK = 2**50
 
 def keep_capacities(variables: Variables) -> None:
     """A no-overlap or a cumulative for each hard capacity, and the cost of overloading each soft one."""
-    intervals = Intervals(variables)
+    intervals = intervals_of(variables)
     for resource, uses in enumerate(intervals.uses):
         if uses:
             profile = _profile(variables, resource, uses)
@@ -42,11 +43,28 @@ def _profile(variables: Variables, resource: int, uses: list[Use]) -> Profile:
 
 def _keep_capacity(variables: Variables, intervals: Intervals, uses: list[Use], profile: Profile) -> None:
     amounts, value = sorted(use.run.amount for use in uses), profile.value
-    top, pauses = int(value.max()), any(variables.pausable[use.activity] for use in uses)
-    if pauses:
-        # Start domains keep the others out of breaks. What waits through one also fits just after it.
+    top, in_breaks = int(value.max()), variables.instance.holds.in_breaks
+    waits = [variables.pausable[use.activity] or in_breaks[use.activity] for use in uses]
+    # Start domains keep a use within the capacity, but not one that is held or is a person's.
+    loose = [
+        use
+        for use, own in zip(uses, waits, strict=True)
+        if not own and (use.mode < 0 or variables.holds[use.activity])
+    ]
+    if any(waits):
+        # What waits through a break also fits just after it, and what is held through one fits the peak.
+        _keep_out_of_breaks(variables, intervals, loose, profile)
+        if any(in_breaks[use.activity] for use in uses):
+            capacities, resource = variables.instance.capacities, uses[0].run.resource
+            top = int(capacities.value[capacities.first[resource] : capacities.first[resource + 1]].max())
         value = np.where(value > 0, value, top)
-    if len(uses) > 1 and amounts[0] + amounts[1] > top and not (pauses and value.min() < amounts[-1]):
+        if sum(amounts) <= value.min():
+            return
+    if (
+        len(uses) > 1
+        and amounts[0] + amounts[1] > top
+        and not ((loose or any(waits)) and value.min() < amounts[-1] > amounts[0])
+    ):
         closed = _fillers(variables, profile, value < amounts[0])
         variables.model.add_no_overlap([*map(intervals.of, uses), *closed])
         _limit_work(variables, uses, [1] * len(uses), 1)
@@ -59,12 +77,39 @@ def _keep_capacity(variables: Variables, intervals: Intervals, uses: list[Use], 
         _limit_work(variables, uses, [use.run.amount for use in uses], top)
 
 
+def _keep_out_of_breaks(
+    variables: Variables, intervals: Intervals, uses: list[Use], profile: Profile
+) -> None:
+    if uses and (closed := _fillers(variables, profile, profile.value == 0)):
+        demands = [1] * len(uses) + [len(uses)] * len(closed)
+        variables.model.add_cumulative([*map(intervals.of, uses), *closed], demands, len(uses))
+
+
+def peak_use(variables: Variables, resource: int) -> Term:
+    """A limit on the load, which is the highest load where it is minimised."""
+    if (key := ("peak", resource)) not in variables.shared:
+        intervals, capacities = intervals_of(variables), variables.instance.capacities
+        uses = intervals.uses[resource]
+
+        def highest(values: Valuation) -> int:
+            live = [use for use in uses if values.of(use.present)]
+            ends = [(values.of(use.end), -use.run.amount) for use in live]
+            changes = sorted(ends + [(values.of(use.begin), use.run.amount) for use in live])
+            return max(accumulate(change for _, change in changes), default=0)
+
+        most = sum(use.run.amount for use in uses)
+        if not capacities.weight[resource]:
+            most = min(
+                most, int(capacities.value[capacities.first[resource] : capacities.first[resource + 1]].max())
+            )
+        peak = variables.shared[key] = variables.define.variable(cp_model.Domain(0, most), highest)
+        variables.model.add_cumulative(*_demands(variables, intervals, uses), peak)
+    return cast(Term, variables.shared[key])
+
+
 def _limit_work(variables: Variables, uses: list[Use], amounts: list[int], top: int) -> None:
     """The work fits before the makespan. That is implied, but bounds the makespan before modes are chosen."""
-    work = [
-        (amount * use.run.length, variables.chosen[use.mode])
-        for amount, use in zip(amounts, uses, strict=True)
-    ]
+    work = [(amount * use.run.length, use.present) for amount, use in zip(amounts, uses, strict=True)]
     has_choices = any(chosen is not variables.define.true for _, chosen in work)
     if has_choices and sum(size for size, _ in work) + top * variables.horizon < _LARGEST_WORK:
         variables.model.add(weighted_sum(work) <= top * variables.makespan)
@@ -86,7 +131,9 @@ def _demands(
     demands: list[Term] = []
     for activity, group in groupby(uses, attrgetter("activity")):
         own = list(group)
-        if len(own) > 1 and all(use.run.length == variables.durations[use.mode] for use in own):
+        if len(own) > 1 and all(
+            use.mode >= 0 and use.run.length == variables.durations[use.mode] for use in own
+        ):
             amounts = {use.mode: use.run.amount for use in own}
             by_mode = [amounts.get(mode, 0) for mode in variables.modes[activity]]
             held.append(variables.whole(activity))

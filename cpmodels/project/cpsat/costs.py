@@ -9,18 +9,22 @@ from math import lcm
 
 import numpy as np
 
-from cpmodels.project.compiled.instance import NEVER, Instance, Ints
-from cpmodels.project.cpsat.definitions import Pieces, Term, weighted_sum
+from cpmodels.project.compiled.arrays import NEVER, Ints
+from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.cpsat.capacity import peak_use
+from cpmodels.project.cpsat.definitions import Pieces, Term, bounds, weighted_sum
+from cpmodels.project.cpsat.setups import total_setup
 from cpmodels.project.cpsat.variables import Variables
 
 
 def total_cost(variables: Variables, priced: Instance) -> tuple[Term, int]:
     """The objective of `priced`, which is the model's project compiled for any objective, and its scale."""
     scale = lcm(priced.scale, *{weight.denominator for weight, _ in variables.penalties})
+    own = (*_end_costs(variables, priced), *_start_costs(variables, priced))
     terms = [
-        (priced.costs.makespan, variables.makespan),
-        *_end_costs(variables, priced),
-        *_start_costs(variables, priced),
+        *_maxima(variables, priced),
+        *((weight, variables.if_present(activity, amount)) for activity, weight, amount in own),
+        *_prices(variables, priced),
     ]
     measures = ((scale // priced.scale * weight, term) for weight, term in terms)
     penalties = ((int(scale * weight), amount) for weight, amount in variables.penalties)
@@ -33,25 +37,58 @@ def _weighted(weights: Ints) -> Iterator[tuple[int, int]]:
     return zip(positions.tolist(), weights[positions].tolist(), strict=True)
 
 
-def _end_costs(variables: Variables, priced: Instance) -> Iterator[tuple[int, Term]]:
+def _end_costs(variables: Variables, priced: Instance) -> Iterator[tuple[int, int, Term]]:
+    """Each as an activity, a weight and an amount."""
     costs, define, ends = priced.costs, variables.define, variables.ends
     due: list[int] = costs.due.tolist()
-    if costs.lateness:
-        yield costs.lateness, define.maximum([end - d for end, d in zip(ends, due, strict=True) if d < NEVER])
-    for activity, weight in _weighted(costs.completion):
-        yield weight, ends[activity]
+    for activity, weight in _weighted(costs.completion + priced.prices.end):
+        yield activity, weight, ends[activity]
     for activity, weight in _weighted(costs.tardiness):
-        yield weight, define.excess(ends[activity] - due[activity])
+        yield activity, weight, define.excess(ends[activity] - due[activity])
     for activity, weight in _weighted(costs.earliness):
-        yield weight, define.excess(due[activity] - ends[activity])
+        yield activity, weight, define.excess(due[activity] - ends[activity])
     for activity, weight in _weighted(costs.tardy):
-        yield weight, define.is_positive(ends[activity] - due[activity])
+        yield activity, weight, define.is_positive(ends[activity] - due[activity])
     for activity, weight in _weighted(costs.overrun):
-        yield weight, define.excess(ends[activity] - int(costs.soft_deadline[activity]))
+        yield activity, weight, define.excess(ends[activity] - int(costs.soft_deadline[activity]))
 
 
-def _start_costs(variables: Variables, priced: Instance) -> Iterator[tuple[int, Term]]:
+def _maxima(variables: Variables, priced: Instance) -> Iterator[tuple[int, Term]]:
+    costs, define = priced.costs, variables.define
+    yield costs.makespan, variables.makespan
+    weights = dict(_weighted(priced.prices.max_tardiness))
+    dated = np.flatnonzero(costs.due < NEVER).tolist() if costs.lateness else list(weights)
+    late = {activity: variables.ends[activity] - int(costs.due[activity]) for activity in dated}
+    if costs.lateness:
+        floor = min(bounds(own)[0] for own in late.values())
+        greatest = define.maximum(
+            [variables.if_present(activity, own, floor) for activity, own in late.items()]
+        )
+        yield (
+            costs.lateness,
+            define.either(define.any_holds([variables.present[k] for k in dated]), greatest, 0),
+        )
+    if weights:
+        yield (
+            1,
+            define.maximum(
+                [0, *(weight * variables.if_present(k, late[k]) for k, weight in weights.items())]
+            ),
+        )
+
+
+def _prices(variables: Variables, priced: Instance) -> Iterator[tuple[int, Term]]:
+    prices = priced.prices
+    yield 1, prices.constant
+    yield from ((weight, variables.chosen[mode]) for mode, weight in _weighted(prices.mode))
+    yield from ((weight, peak_use(variables, resource)) for resource, weight in _weighted(prices.peak))
+    if prices.setup:
+        yield prices.setup, total_setup(variables)
+
+
+def _start_costs(variables: Variables, priced: Instance) -> Iterator[tuple[int, int, Term]]:
     """A convex cost is its least value plus the rise at each bend. Any other needs a literal a line."""
+    yield from ((k, weight, variables.starts[k]) for k, weight in _weighted(priced.prices.start))
     costs, define = priced.costs, variables.define
     constants = costs.piece_cost - costs.piece_slope * costs.piece_time
     for activity, _ in _weighted(np.diff(costs.first_piece)):
@@ -59,6 +96,7 @@ def _start_costs(variables: Variables, priced: Instance) -> Iterator[tuple[int, 
         times, slopes = costs.piece_time[own].tolist(), costs.piece_slope[own].tolist()
         if slopes != sorted(slopes):
             yield (
+                activity,
                 1,
                 define.piecewise(
                     start, Pieces(costs.piece_time[own], costs.piece_slope[own], constants[own])
@@ -67,9 +105,9 @@ def _start_costs(variables: Variables, priced: Instance) -> Iterator[tuple[int, 
             continue
         # Terms that are 0 at the best start suit both the linear relaxation and the search for cores.
         lowest = min(bisect_left(slopes, 0), len(slopes) - 1)
-        yield 1, int(costs.piece_cost[own][lowest])
+        yield activity, 1, int(costs.piece_cost[own][lowest])
         falling, rising = [*slopes[:lowest], 0], [0, *slopes[lowest:]]
         for time, (slope, following) in zip(times[1:], pairwise(falling), strict=False):
-            yield following - slope, define.excess(time - start)
+            yield activity, following - slope, define.excess(time - start)
         for time, (previous, slope) in zip(times[lowest:], pairwise(rising), strict=True):
-            yield slope - previous, define.excess(start - time)
+            yield activity, slope - previous, define.excess(start - time)

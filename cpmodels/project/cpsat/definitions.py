@@ -15,7 +15,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model_helper import FlatIntExpr, Literal
 
-from cpmodels.project.compiled.instance import Ints
+from cpmodels.project.compiled.arrays import Ints
 
 Term: TypeAlias = cp_model.LinearExpr | int
 
@@ -112,6 +112,29 @@ class Definitions:
         self.model.add_max_equality(variable, terms)
         return variable
 
+    def minimum(self, terms: Sequence[Term]) -> Term:
+        """The least of some expressions."""
+        return -self.maximum([-term for term in terms])
+
+    def either(self, literal: cp_model.IntVar, term: Term, otherwise: Term) -> Term:
+        """`term` if the literal holds, and `otherwise` if not."""
+        if literal is self.true:
+            return term
+        if isinstance(term, int) and isinstance(otherwise, int):
+            return otherwise + (term - otherwise) * literal
+        lows, highs = zip(bounds(term), bounds(otherwise), strict=True)
+        variable = self.variable(
+            cp_model.Domain(min(lows), max(highs)),
+            lambda values: values.of(term if values.of(literal) else otherwise),
+        )
+        self.model.add(variable == term).only_enforce_if(literal)
+        self.model.add(variable == otherwise).only_enforce_if(~literal)
+        return variable
+
+    def affine(self, term: Term) -> Term:
+        """The same expression over at most one variable, as the parts of an interval must be."""
+        return term if isinstance(term, int) or len(FlatIntExpr(term).vars) <= 1 else self.equal(term)
+
     def excess(self, term: Term) -> Term:
         """`max(0, term)`."""
         low, high = bounds(term)
@@ -157,6 +180,9 @@ class Definitions:
 
     def all_hold(self, literals: Sequence[Literal]) -> cp_model.IntVar:
         """A literal for the conjunction; the same one at each call."""
+        literals = [literal for literal in literals if literal is not self.true] or [self.true]
+        if len(literals) == 1 and isinstance(literals[0], cp_model.IntVar):
+            return literals[0]
         key = tuple(literal.index for literal in literals)
         if key not in self._conjunctions:
             both = self.variable(cp_model.Domain(0, 1), lambda values: all(map(values.of, literals)))
@@ -164,6 +190,12 @@ class Definitions:
             self.model.add_bool_or([both, *(~literal for literal in literals)])
             self._conjunctions[key] = both
         return self._conjunctions[key]
+
+    def any_holds(self, literals: Sequence[cp_model.IntVar]) -> cp_model.IntVar:
+        """A literal for the disjunction."""
+        if any(literal is self.true for literal in literals):
+            return self.true
+        return literals[0] if len(literals) == 1 else self.maximum(literals or [0])
 
     def choice(self, literals: Sequence[cp_model.IntVar], amounts: Sequence[int]) -> Term:
         """The amount that belongs to the one literal that is true."""

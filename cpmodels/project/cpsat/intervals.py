@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ortools.sat.python import cp_model
 
-from cpmodels.project.compiled.instance import Ints
+from cpmodels.project.compiled.arrays import Ints
 from cpmodels.project.cpsat.definitions import Term, bounds
 from cpmodels.project.cpsat.pauses import Milestones
 from cpmodels.project.cpsat.variables import Stretch, Variables
 
 
 class Use(NamedTuple):
-    """A run of demand over `[begin, end)`, if `mode` is chosen."""
+    """A run of demand over `[begin, end)`, if `present`. The mode is -1 for a person's work by skill."""
 
     activity: int
     mode: int
@@ -21,6 +21,7 @@ class Use(NamedTuple):
     begin: cp_model.LinearExpr
     size: Term
     end: cp_model.LinearExpr
+    present: cp_model.IntVar
 
     @property
     def window(self) -> tuple[int, int]:
@@ -41,38 +42,77 @@ class Intervals:
 
     def __init__(self, variables: Variables) -> None:
         self._variables = variables
-        self._made: dict[tuple[int, int, int], cp_model.IntervalVar] = {}
+        self._made: dict[tuple[int, ...], cp_model.IntervalVar] = {}
         self.uses: list[list[Use]] = [[] for _ in variables.instance.resource_names]
         milestones = Milestones(variables)
-        for activity, modes in enumerate(variables.modes):
-            for mode in modes:
+        for activity in range(variables.instance.size):
+            for mode in variables.real_modes(activity):
                 times = milestones.of(activity, mode) if variables.pausable[activity] else None
                 for run in variables.runs[mode]:
                     self.uses[run.resource].append(self._use(activity, mode, run, times))
+            for person in variables.staff.get(activity, ()):
+                self.uses[person].append(self._staff_use(activity, person))
 
     def _use(self, activity: int, mode: int, run: Stretch, times: dict[int, cp_model.IntVar] | None) -> Use:
-        variables = self._variables
-        start, end = variables.starts[activity], variables.ends[activity]
+        variables, define = self._variables, self._variables.define
+        start, end, present = (
+            variables.starts[activity],
+            variables.ends[activity],
+            variables.takes_time(activity, [mode]),
+        )
+        is_held = variables.holds[activity] and run.offset + run.length == variables.durations[mode]
         # `begin + size == end` must hold for an absent interval too, so a mode cannot borrow the activity's
         # end. CP-SAT 9.15 otherwise cuts off solutions when it finds disjunctions in a cumulative.
         has_one_mode = len(variables.modes[activity]) == 1
-        if run.length == variables.durations[mode] and (has_one_mode or times is not None):
-            return Use(activity, mode, run, start, variables.spans[activity], end)
-        if times is None:
-            return Use(activity, mode, run, start + run.offset, run.length, start + (run.offset + run.length))
-        begin, end = times[run.offset], times[run.offset + run.length]
-        size = variables.define.equal(end - begin, cp_model.Domain(run.length, bounds(end - begin)[1]))
-        return Use(activity, mode, run, begin, size, end)
+        if run.length == variables.durations[mode] and (has_one_mode or variables.has_free_end(activity)):
+            return Use(activity, mode, run, start, variables.spans[activity], end, present)
+        if times is None and not is_held:
+            return Use(
+                activity,
+                mode,
+                run,
+                start + run.offset,
+                run.length,
+                start + (run.offset + run.length),
+                present,
+            )
+        begin = start + run.offset if times is None else times[run.offset]
+        end = (
+            define.maximum([end, begin + run.length])
+            if is_held or times is None
+            else times[run.offset + run.length]
+        )
+        size = define.equal(end - begin, cp_model.Domain(run.length, bounds(end - begin)[1]))
+        return Use(activity, mode, run, begin, size, end, present)
+
+    def _staff_use(self, activity: int, person: int) -> Use:
+        variables = self._variables
+        run = Stretch(person, 0, min(variables.durations[mode] for mode in variables.real_modes(activity)), 1)
+        start, span, end = variables.starts[activity], variables.spans[activity], variables.ends[activity]
+        return Use(activity, -1, run, start, span, end, variables.occupies(activity, person))
 
     def of(self, use: Use) -> cp_model.IntervalVar:
-        """The interval of a use, which is present if its mode is chosen."""
-        key = use.mode, use.run.offset, use.run.length
+        """The interval of a use."""
+        key = use.activity, use.mode, use.present.index, use.run.offset, use.run.length
         if key not in self._made:
-            model, chosen = self._variables.model, self._variables.chosen[use.mode]
-            if chosen is self._variables.define.true and use.end is self._variables.ends[use.activity]:
+            model, is_sure = self._variables.model, use.present is self._variables.define.true
+            is_whole = (
+                use.begin is self._variables.starts[use.activity]
+                and use.end is self._variables.ends[use.activity]
+            )
+            if is_sure and is_whole:
                 self._made[key] = self._variables.whole(use.activity)
-            elif chosen is self._variables.define.true:
+            elif is_sure:
                 self._made[key] = model.new_interval_var(use.begin, use.size, use.end, "")
             else:
-                self._made[key] = model.new_optional_interval_var(use.begin, use.size, use.end, chosen, "")
+                self._made[key] = model.new_optional_interval_var(
+                    use.begin, use.size, use.end, use.present, ""
+                )
         return self._made[key]
+
+
+def intervals_of(variables: Variables) -> Intervals:
+    """The intervals of a model, made once."""
+    if "intervals" not in variables.shared:
+        variables.shared["intervals"] = Intervals(variables)
+    return cast(Intervals, variables.shared["intervals"])

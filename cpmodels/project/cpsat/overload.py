@@ -41,7 +41,7 @@ def overload(variables: Variables, resource: int, uses: list[Use], profile: Prof
     state = _by_periods if by_periods <= _PREFERENCE_FOR_PERIODS * by_events else _by_events
     total = state(variables, uses, profile)
     # Implied, but they give a bound before any start is known: the work that has no room.
-    sizes = [(use.run.amount * use.run.length, variables.chosen[use.mode]) for use in uses]
+    sizes = [(use.run.amount * use.run.length, use.present) for use in uses]
     top = int(profile.value.max())
     if sum(size for size, _ in sizes) + top * variables.horizon < _LARGEST_WORK:
         fitted = weighted_sum(sizes) - total
@@ -55,7 +55,7 @@ def _by_periods(variables: Variables, uses: list[Use], profile: Profile) -> Term
     define = variables.define
     loads: dict[int, list[tuple[int, Term]]] = {}
     for use in uses:
-        begin, end, chosen = FlatIntExpr(use.begin), FlatIntExpr(use.end), variables.chosen[use.mode]
+        begin, end, chosen = FlatIntExpr(use.begin), FlatIntExpr(use.end), use.present
         is_part = use.run.length < variables.durations[use.mode]
         for time in range(use.window[0], min(use.window[1], variables.horizon)):
             begun, ended = (define.is_at_most(point.vars[0], time - point.offset) for point in (begin, end))
@@ -97,7 +97,7 @@ def _blocks(variables: Variables, uses: list[Use]) -> list[_Block]:
             blocks.append(_Block(variables.starts[activity], variables.ends[activity], amount))
         else:
             for use in own:
-                chosen = variables.chosen[use.mode]
+                chosen = use.present
                 amount = use.run.amount if chosen is variables.define.true else use.run.amount * chosen
                 blocks.append(_Block(use.begin, use.end, amount))
     return blocks

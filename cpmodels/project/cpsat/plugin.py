@@ -13,15 +13,17 @@ from cpmodels.core.built import Built, Values
 from cpmodels.core.errors import unknown
 from cpmodels.core.result import Number, Result
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.calendars import calendars_as_resources
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Domain, Fits
-from cpmodels.project.compiled.instance import NEVER
-from cpmodels.project.cpsat import constraints
+from cpmodels.project.cpsat import constraints, levels, machines
 from cpmodels.project.cpsat.beyond import least_cost_beyond, scaled_ceiling
 from cpmodels.project.cpsat.capacity import keep_capacities
 from cpmodels.project.cpsat.costs import total_cost
 from cpmodels.project.cpsat.definitions import Term, Valuation
 from cpmodels.project.cpsat.setups import keep_setups
+from cpmodels.project.cpsat.skills import keep_skills
 from cpmodels.project.cpsat.time_indexed import keep_capacities_by_period
 from cpmodels.project.cpsat.tuning import tune
 from cpmodels.project.cpsat.variables import Variables
@@ -37,11 +39,14 @@ CONSTRAINTS: list[Callable[[Variables], None]] = [
     constraints.keep_lags,
     constraints.keep_budgets,
     constraints.keep_linear_constraints,
+    *(constraints.keep_working_lags, constraints.keep_groups, keep_skills),
+    *(machines.keep_same_orders, machines.keep_busy, machines.keep_batches),
+    *(levels.keep_stocks, levels.keep_least_use),
 ]
 """Each states one kind of constraint, and adds its costs to `Variables.penalties`. A new feature is one more
 entry, and a name in the `Support` of each formulation."""
 
-INTERVAL = features.Support("the CP-SAT formulation 'interval'", features.GENERAL)
+INTERVAL = features.Support("the CP-SAT formulation 'interval'", features.EXTENDED)
 TIME_INDEXED = features.Support("the CP-SAT formulation 'time-indexed'", features.GENERAL)
 
 FORMULATIONS = {
@@ -74,6 +79,8 @@ class ProjectModel(Built):
 
     `start[a]` is a variable, `end[a]` a variable or `start[a] + duration`, and `mode[a]` a list of literals,
     one a mode. `starts`, `ends` and `mode_literals` hold the same in the order of the activities.
+    `present[a]` is a literal; where it is false, the start and the end mean nothing. `staff[a]` maps each
+    pair of a person's name and a skill to a literal.
     """
 
     objective: Term
@@ -97,15 +104,21 @@ class ProjectModel(Built):
         if project.horizon is not None:
             self.horizon = min(self.horizon, project.horizon)
         fits = Fits(instance, self.horizon, support)
-        self._variables = variables = Variables(self.model, self._project, fits, domains)
+        self._variables = variables = Variables(
+            self.model, calendars_as_resources(self._project)[0], fits, domains
+        )
         for keep in (*CONSTRAINTS, keep_resources):
             keep(variables)
 
         self.starts, self.ends, self.makespan = variables.starts, variables.ends, variables.makespan
-        self.mode_literals = [variables.literals(activity) for activity in range(instance.size)]
+        self.mode_literals = [
+            [variables.chosen[mode] for mode in variables.real_modes(k)] for k in range(instance.size)
+        ]
         self.start = ByActivity(instance.activity_names, self.starts)
         self.end = ByActivity(instance.activity_names, self.ends)
         self.mode = ByActivity(instance.activity_names, self.mode_literals)
+        self.present = ByActivity(instance.activity_names, variables.present)
+        self.staff = ByActivity(instance.activity_names, list(map(self._team, range(instance.size))))
 
         objective, self.scale = total_cost(variables, instance)
         self._minimize(objective)
@@ -113,10 +126,21 @@ class ProjectModel(Built):
             least = least_cost_beyond(instance, self.horizon)
             self.outside = instance.unscale(int(least)) if math.isfinite(least) else least
 
+    def _team(self, activity: int) -> dict[tuple[str, str], cp_model.IntVar]:
+        instance, team = self._variables.instance, self._variables.staff.get(activity, {})
+        return {
+            (instance.resource_names[person], instance.skill_names[skill]): literal
+            for person, gives in team.items()
+            for skill, literal in gives.items()
+        }
+
     def interval(self, activity: Activity | str) -> cp_model.IntervalVar:
         """An interval from the activity's start to its end, for constraints such as `add_no_overlap`."""
-        name = self._project.activity(activity).name
-        return self._variables.whole(self._positions[name])
+        position, variables = self._positions[self._project.activity(activity).name], self._variables
+        if variables.absent[position] < 0:
+            return variables.whole(position)
+        start, span, end = variables.starts[position], variables.spans[position], variables.ends[position]
+        return self.model.new_optional_interval_var(start, span, end, variables.present[position], "")
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -138,19 +162,33 @@ class ProjectModel(Built):
         )
 
     def add_hint(self, solution: Any) -> None:
-        """Hint every variable from a schedule, or as many as follow from a partial one."""
+        """Hint every variable from a schedule, or as many as follow from a partial one.
+
+        An optional activity that the schedule lacks is hinted as left out.
+        """
         schedule = as_schedule(self._project, solution.solution if isinstance(solution, Result) else solution)
         variables, values = self._variables, Valuation()
         decisions = []
         for activity, name in enumerate(self.start):
-            own = [self.starts[activity], *self.mode_literals[activity]]
-            if variables.pausable[activity]:
+            literals, team = variables.literals(activity), self.staff[name]
+            own = [self.starts[activity], *literals, *team.values()]
+            if variables.has_free_end(activity):
                 own.append(cast(cp_model.IntVar, self.ends[activity]))
             decisions += own
             if name in schedule:
-                start, end, mode = schedule[name]
-                modes = [int(k == mode) for k in range(len(self.mode_literals[activity]))]
-                values.update(zip([variable.index for variable in own], [start, *modes, end], strict=False))
+                (start, end, mode), given = schedule[name], schedule._teams.get(name, {})
+            elif (absent := variables.absent[activity]) >= 0:
+                start = end = variables.domains[absent].min()
+                mode, given = len(literals) - 1, {}
+            else:
+                continue
+            chosen = [
+                *(k == mode for k in range(len(literals))),
+                *(given.get(who) == skill for who, skill in team),
+            ]
+            values.update(
+                zip([variable.index for variable in own], [start, *map(int, chosen), end], strict=False)
+            )
         variables.define.complete(values)
         # A partial schedule leaves some variables open, and their earlier hints must go too.
         self._replace_hints(
@@ -160,13 +198,15 @@ class ProjectModel(Built):
 
     def solution(self, solver: Values) -> Schedule:
         """The schedule that a solver, or a solution callback, holds."""
-        value, entries = solver.value, {}
-        for name, start, end, literals in zip(
-            self.start, self.starts, self.ends, self.mode_literals, strict=True
-        ):
+        value, entries, staff = solver.value, {}, {}
+        for activity, (name, literals) in enumerate(zip(self.start, self.mode_literals, strict=True)):
+            if self._variables.absent[activity] >= 0 and not value(self.present[name]):
+                continue
             mode = next(k for k, literal in enumerate(literals) if value(literal)) if len(literals) > 1 else 0
-            entries[name] = Scheduled(value(start), value(end), mode)
-        return Schedule(entries)
+            entries[name] = Scheduled(value(self.starts[activity]), value(self.ends[activity]), mode)
+            if activity in self._variables.staff:
+                staff[name] = dict(pair for pair, literal in self.staff[name].items() if value(literal))
+        return Schedule(entries, staff)
 
     def _tune(self, solver: cp_model.CpSolver) -> None:
         """Set the parameters that suit this project, for the solver's `num_workers`."""

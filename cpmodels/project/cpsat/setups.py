@@ -7,20 +7,23 @@ hold between any two activities, neighbours or not, and that allows smaller mode
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from cpmodels.core.errors import TooLargeError, quote
-from cpmodels.project.compiled.instance import NEVER, Instance, Ints
-from cpmodels.project.cpsat.definitions import Valuation, bounds, weighted_sum
+from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER, Ints
+from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.cpsat.definitions import Term, Valuation, bounds, weighted_sum
 from cpmodels.project.cpsat.variables import Variables
 
 _SMALL_CIRCUIT = 40
 _LARGEST_CIRCUIT = 1000
 _USERS_PER_KIND = 4
 _DEPOT = -1
+_NEED_NEIGHBOURS = frozenset({features.NO_IDLE, features.BATCHES})
 
 
 class _Machine(NamedTuple):
@@ -32,27 +35,57 @@ class _Machine(NamedTuple):
     shortest: dict[int, int]
     """By activity, the least time that it takes on this machine."""
     modes: dict[int, list[int]]
+    has_batches: bool
+
+
+class Arc(NamedTuple):
+    """If `literal` holds, `after` is set up right after `before`; or first, where that is -1."""
+
+    before: int
+    after: int
+    setup: int
+    literal: cp_model.IntVar
 
 
 def keep_setups(variables: Variables) -> None:
     """A circuit on each machine; or, on a large one where that means the same, a model by kind or by pair."""
     instance = variables.instance
     for resource in np.flatnonzero(instance.setups.kinds).tolist():
-        users, modes = variables.users(resource), variables.modes_on[resource]
-        kind = dict(zip(users, instance.setup_kinds(resource)[list(users)].tolist(), strict=True))
-        shortest = {user: min(variables.durations[mode] for mode in modes[user]) for user in users}
-        machine = _Machine(users, kind, instance.setups.matrix(resource), shortest, modes)
-        if len(users) > _SMALL_CIRCUIT and _no_shortcuts(machine.times, _shortest_by_kind(machine)):
-            _wait_for_first_setups(variables, machine)
-            has_few_kinds = _USERS_PER_KIND * instance.setups.kinds[resource] <= len(users)
-            (_separate_kinds if has_few_kinds else _separate_pairs)(variables, machine)
-        elif len(users) <= _LARGEST_CIRCUIT:
-            _follow_circuit(variables, machine)
+        machine = _machine(variables, resource)
+        needs_circuit = len(machine.users) <= _SMALL_CIRCUIT or machine.has_batches or instance.prices.setup
+        if needs_circuit or not _no_shortcuts(machine.times, _shortest_by_kind(machine)):
+            tour(variables, resource)
         else:
+            _wait_for_first_setups(variables, machine)
+            has_few_kinds = _USERS_PER_KIND * instance.setups.kinds[resource] <= len(machine.users)
+            (_separate_kinds if has_few_kinds else _separate_pairs)(variables, machine)
+
+
+def tour(variables: Variables, resource: int) -> list[Arc]:
+    """The possible changeovers of a machine with setups, from a circuit that is made once."""
+    if (key := ("tour", resource)) not in variables.shared:
+        machine = _machine(variables, resource)
+        if len(machine.users) > _LARGEST_CIRCUIT:
             raise TooLargeError(
-                f"CP-SAT cannot take the setups of {quote(instance.resource_names[resource])}: more "
-                f"than {_LARGEST_CIRCUIT} activities use it, and some setups are longer than a detour"
+                f"CP-SAT cannot take the setups of {quote(variables.instance.resource_names[resource])}: "
+                f"more than {_LARGEST_CIRCUIT} activities use it, and it needs to know which are neighbours"
             )
+        variables.shared[key] = _follow_circuit(variables, machine)
+    return cast(list[Arc], variables.shared[key])
+
+
+def total_setup(variables: Variables) -> Term:
+    """The sum of the setups on all machines."""
+    machines = np.flatnonzero(variables.instance.setups.kinds).tolist()
+    return weighted_sum((arc.setup, arc.literal) for machine in machines for arc in tour(variables, machine))
+
+
+def _machine(variables: Variables, resource: int) -> _Machine:
+    instance, users, modes = variables.instance, variables.users(resource), variables.modes_on[resource]
+    kind = dict(zip(users, instance.setup_kinds(resource)[list(users)].tolist(), strict=True))
+    shortest = {user: min(variables.durations[mode] for mode in modes[user]) for user in users}
+    has_batches = variables.project.resource(instance.resource_names[resource]).batch
+    return _Machine(users, kind, instance.setups.matrix(resource), shortest, modes, has_batches)
 
 
 def setups_size(instance: Instance) -> int:
@@ -61,7 +94,7 @@ def setups_size(instance: Instance) -> int:
     for resource in np.flatnonzero(instance.setups.kinds).tolist():
         kind, times = instance.setup_kinds(resource), instance.setups.matrix(resource)
         users, kinds = np.flatnonzero(kind >= 0), times.shape[1]
-        if len(users) <= _SMALL_CIRCUIT:
+        if len(users) <= _SMALL_CIRCUIT or instance.prices.setup or instance.features & _NEED_NEIGHBOURS:
             total += 2 * len(users) ** 2
         elif _USERS_PER_KIND * kinds > len(users):
             total += min(2 * len(users) ** 2, 4 * np.count_nonzero(times) * (len(users) // kinds + 1) ** 2)
@@ -144,12 +177,12 @@ def _possible_arcs(variables: Variables, machine: _Machine) -> list[tuple[int, i
     arcs = [(_DEPOT, _DEPOT)]
     for tail, (earliest, latest) in zip(nodes.tolist(), tails.tolist(), strict=True):
         next_sure = heads[is_sure & (heads[:, 0] > latest), 1].min(initial=NEVER)
-        may_follow = (heads[:, 1] > earliest) & (heads[:, 0] <= next_sure)
+        may_follow = (heads[:, 1] + machine.has_batches > earliest) & (heads[:, 0] <= next_sure)
         arcs += [(tail, head) for head in nodes[may_follow].tolist() if head != tail]
     return arcs
 
 
-def _follow_circuit(variables: Variables, machine: _Machine) -> None:
+def _follow_circuit(variables: Variables, machine: _Machine) -> list[Arc]:
     model, starts, ends, users = variables.model, variables.starts, variables.ends, machine.users
     nodes = {activity: node for node, activity in enumerate([_DEPOT, *users])}
     arcs = {arc: model.new_bool_var("") for arc in _possible_arcs(variables, machine)}
@@ -167,12 +200,19 @@ def _follow_circuit(variables: Variables, machine: _Machine) -> None:
     for uses in users.values():
         model.add_implication(uses, ~arcs[_DEPOT, _DEPOT])
     times, kind = machine.times.tolist(), {**machine.kind, _DEPOT: _DEPOT}
-    busy = [(machine.shortest[activity], uses) for activity, uses in users.items()]
+    changeovers = []
     for (before, after), literal in arcs.items():
+        if machine.has_batches and _DEPOT < before < after:  # Within a batch, the circuit goes by index.
+            model.add(starts[after] >= starts[before]).only_enforce_if(literal)
+            literal = variables.define.all_hold(
+                [literal, variables.define.is_positive(starts[after] - starts[before])]
+            )
         if after != _DEPOT:
             time = times[kind[before]][kind[after]]
             free_from = 0 if before == _DEPOT else ends[before]
             model.add(starts[after] >= free_from + time).only_enforce_if(literal)
-            busy.append((time, literal))
+            changeovers.append(Arc(before, after, time, literal))
     # Implied, but it gives the linear relaxation the length of the tour.
-    model.add(weighted_sum(busy) <= variables.makespan)
+    busy = [(machine.shortest[user], uses) for user, uses in users.items() if not machine.has_batches]
+    model.add(weighted_sum(busy + [arc[2:] for arc in changeovers]) <= variables.makespan)
+    return changeovers

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from cpmodels.project import features
+from cpmodels.project.compiled.arrays import Ints
 from cpmodels.project.compiled.domains import start_windows
-from cpmodels.project.compiled.instance import Instance, Ints
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.cpsat.overload import overload_size
 from cpmodels.project.cpsat.setups import setups_size
 
-_SIZE_OF_A_PAUSE = 10
+_SIZE_OF_A_PAUSE, _SIZE_OF_A_BREAK = 10, 3
 _TERMS_PER_CONSTRAINT = 10
 """This many terms of a row, or gaps in a domain, cost about as much as one constraint."""
 
@@ -21,6 +23,7 @@ def model_size(instance: Instance, horizon: int, formulation: str = "interval") 
     size = 2.0 * (len(instance.modes.duration) + len(owner)) + len(instance.lags.tail) + setups_size(instance)
     size += 3 * users[instance.exclusives.resource].sum() + len(instance.rows.lower)
     size += _SIZE_OF_A_PAUSE * instance.activities.pausable[owner].sum()
+    size += _rules_size(instance, users)
     if (
         formulation == "interval"
         and len(instance.capacities.time) == count
@@ -34,10 +37,23 @@ def model_size(instance: Instance, horizon: int, formulation: str = "interval") 
         return int(size + widths[instance.modes.activity].sum() + terms / _TERMS_PER_CONSTRAINT)
     changes, reach = _changes(instance, horizon), np.minimum(widths + instance.longest, horizon)[owner]
     size += changes.sum() + (changes[runs.resource] * reach).sum() / max(1, horizon) / _TERMS_PER_CONSTRAINT
+    paused_teams = (instance.activities.pausable * instance.skills.needed.any(axis=1)).sum()
+    size += _SIZE_OF_A_BREAK * paused_teams * changes[instance.skills.mastery.any(axis=1)].max(initial=0)
+    size += _SIZE_OF_A_BREAK * changes[instance.working_lags.calendar].sum()
     for resource in np.flatnonzero(instance.capacities.weight).tolist():
         periods = reach[runs.resource == resource].sum()
         size += min(overload_size(int(users[resource]), int(periods), int(changes[resource])))
     return int(size)
+
+
+def _rules_size(instance: Instance, users: Ints) -> float:
+    """Stocks, skills, and the rules on pairs. Those are counted on every resource, as if each had them."""
+    stocks, skills, pairs = instance.stocks, instance.skills, float(users @ users)
+    size = 4.0 * (np.count_nonzero(stocks.consumed) + np.count_nonzero(stocks.produced))
+    size += 2 * float(np.sign(skills.needed).sum(axis=0) @ skills.mastery.sum(axis=0))
+    return size + pairs * (
+        (features.SAME_ORDER in instance.features) + 3 * (features.BATCHES in instance.features)
+    )
 
 
 def _changes(instance: Instance, horizon: int) -> Ints:

@@ -22,7 +22,7 @@ from cpmodels.project.cpsat.tuning import suits_cores
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 
-SUPPORT = features.Support("cutting the horizon and the starts of a CP-SAT model", features.GENERAL)
+SUPPORT = features.Support("cutting the horizon and the starts of a CP-SAT model", features.EXTENDED)
 
 _GROWTH = 3
 _SHARE_OF_A_TRY = 0.2
@@ -106,7 +106,7 @@ def cut_model(
             built.add_hint(run.notes["hint"])
         return built
     if domains is not None:
-        starts = (incumbent[name].start for name in instance.activity_names)
+        starts = instance.arrays(incumbent)[0].tolist()
         domains = [_including(domain, start) for domain, start in zip(domains, starts, strict=True)]
     horizon = instance.horizon
     if may_cut:

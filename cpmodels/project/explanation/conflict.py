@@ -19,8 +19,8 @@ from cpmodels.core.cpsat import new_solver, run_solver
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.limits import MAX_MAGNITUDE
 from cpmodels.core.run import Run
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import NEVER
 from cpmodels.project.cpsat.solving import model_for
 from cpmodels.project.explanation.rules import Restater, Selection, Spans, steps_of
 from cpmodels.project.model.profiles import Repeating

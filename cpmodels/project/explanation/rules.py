@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from cpmodels.core.limits import MAX_MAGNITUDE
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.model.objectives import Objective
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project

@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.explanation import Cause
 from cpmodels.core.result import Violation
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.explanation.rules import Rule, Selection, Spans, hard_rules, product_entries, steps_of
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project

@@ -2,20 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Mapping
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any
 
-from cpmodels.core.errors import InputError, quote, unknown
+from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.linear import Relation
-from cpmodels.core.values import flag, items, name_text, optional_integer, rational, soft_weight
+from cpmodels.core.values import (
+    flag,
+    integer,
+    items,
+    name_text,
+    optional_integer,
+    pairs,
+    rational,
+    soft_weight,
+)
 from cpmodels.project.model.calendars import Calendar, working_profile
+from cpmodels.project.model.contents import Contents
 from cpmodels.project.model.expressions import Variable
+from cpmodels.project.model.machines import require_consistent_rules
 from cpmodels.project.model.objectives import PiecewiseLinear
-from cpmodels.project.model.profiles import Repeating, as_capacity, as_profile
-from cpmodels.project.model.records import Activity, Demand, Mode, Precedence, Resource, as_anchoring
+from cpmodels.project.model.profiles import Repeating, Steps, as_capacity, as_profile
+from cpmodels.project.model.records import Activity, Demand, Mode, Precedence, Resource, Stock, as_anchoring
 from cpmodels.project.model.timeline import Timeline, as_time
+
+GROUP_DEFAULTS: Mapping[str, Any] = {
+    "duration": 0,
+    "modes": None,
+    "optional": False,
+    "skip_cost": 0,
+    "max_hold": math.inf,
+    "calendar": None,
+}
+"""The arguments that a group does not take: it has no work, and holds while its members last."""
+
+_RESOURCE_ARGUMENTS = ("capacity", "renewable", "weight", "calendar", "skills", "no_idle", "batch", "minimum")
+_STOCK_ARGUMENTS = ("initial", "minimum", "maximum", "deliveries")
+_KEPT = [own.name for own in fields(Activity) if own.name not in ("name", "members") and own.name[0] != "_"]
+_ONE = Steps([(0, 1)])
+_NO_AMOUNTS: Mapping[str, int] = {}
 
 
 def new_name(name: object, kind: str, taken: Mapping[str, object]) -> str:
@@ -35,79 +65,144 @@ def new_resource(name: str, given: Mapping[str, Any], timeline: Timeline | None,
     if not renewable and (calendar is not None or not isinstance(nominal, int)):
         raise InputError("a non-renewable capacity is one number, the total")
     if calendar is not None:
-        if not isinstance(calendar, Calendar):
-            raise InputError(f"calendar must be a Calendar, not {quote(calendar)}")
-        if timeline is None:
-            raise InputError("it has a calendar, so the project needs a 'start' date")
         if isinstance(profile := as_profile(nominal), Repeating):
             raise InputError("give either a repeating capacity or a calendar, not both")
-        capacity = working_profile(calendar, profile, timeline)
-    weight = soft_weight(given["weight"], "weight")
-    return Resource(name, capacity, renewable, weight, calendar, nominal if calendar else None, lineage)
+        capacity = _in_working_time(calendar, profile, timeline)
+    with located("minimum"):
+        minimum = None if given["minimum"] is None else as_capacity(given["minimum"])
+    resource = Resource(
+        name,
+        capacity,
+        renewable,
+        soft_weight(given["weight"], "weight"),
+        calendar,
+        nominal if calendar else None,
+        _skills_had(given["skills"]),
+        flag(given["no_idle"], "no_idle"),
+        flag(given["batch"], "batch"),
+        minimum,
+        lineage,
+    )
+    require_consistent_rules(resource)
+    return resource
+
+
+def _in_working_time(calendar: object, capacity: Steps, timeline: Timeline | None) -> Steps | Repeating:
+    if not isinstance(calendar, Calendar):
+        raise InputError(f"calendar must be a Calendar, not {quote(calendar)}")
+    if timeline is None:
+        raise InputError("it has a calendar, so the project needs a 'start' date")
+    return working_profile(calendar, capacity, timeline)
+
+
+def _skills_had(skills: object) -> tuple[str, ...]:
+    if isinstance(skills, set | frozenset):
+        return tuple(sorted(name_text(skill, "each skill") for skill in skills))
+    listed = [skills] if isinstance(skills, str) else items(skills, "skills")
+    return tuple(dict.fromkeys(name_text(skill, "each skill") for skill in listed))
 
 
 def changed_resource(resource: Resource, changes: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments that made a resource, with `changes`."""
-    arguments = {key: getattr(resource, key) for key in ("capacity", "renewable", "weight", "calendar")}
+    arguments = {key: getattr(resource, key) for key in _RESOURCE_ARGUMENTS}
     if resource.calendar:
         arguments["capacity"] = resource.working_capacity
     return _with_changes(arguments, changes)
 
 
-def new_activity(
-    name: str,
-    given: Mapping[str, Any],
-    find: Callable[[Any], Resource],
-    timeline: Timeline | None,
-    lineage: int,
-) -> Activity:
-    """The activity with the `given` arguments of `add_activity`. `find` gives the project's resources."""
+def new_stock(name: str, given: Mapping[str, Any], timeline: Timeline | None, lineage: int) -> Stock:
+    """The stock with the `given` arguments of `add_stock`."""
+    initial, least = integer(given["initial"], "initial"), integer(given["minimum"], "minimum")
+    most, deliveries = optional_integer(given["maximum"], "maximum"), Counter[int]()
+    if most is not None and most < least:
+        raise InputError(f"maximum {most} is below minimum {least}")
+    for when, amount in pairs(() if given["deliveries"] is None else given["deliveries"], "deliveries"):
+        time = as_time(when, "the time of a delivery", timeline, end=False)
+        deliveries[time] += integer(amount, f"the delivery at {when}")
+    if not least <= (level := initial + deliveries[0]) <= (level if most is None else most):
+        side = f"below its minimum of {least}" if level < least else f"above its maximum of {most}"
+        raise InputError(f"it begins at {level}, {side}")
+    return Stock(
+        name, initial, least, most, {t: own for t, own in sorted(deliveries.items()) if own}, lineage
+    )
+
+
+def changed_stock(stock: Stock, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments that made a stock, with `changes`."""
+    return _with_changes({key: getattr(stock, key) for key in _STOCK_ARGUMENTS}, changes)
+
+
+def new_activity(name: str, given: Mapping[str, Any], project: Contents) -> Activity:
+    """The activity with the `given` arguments of `add_activity`, or of `add_group` if there are `members`."""
     deadline, due, cost, label = given["deadline"], given["due"], given["start_cost"], given["label"]
+    timeline, calendar = project.timeline, given["calendar"]
     if cost is not None and not isinstance(cost, PiecewiseLinear):
         raise InputError(f"start_cost must be a PiecewiseLinear, not {quote(cost)}")
     if deadline is None and given["deadline_weight"] is not None:
         raise InputError("deadline_weight needs a deadline")
+    optional, skip_cost = (
+        flag(given["optional"], "optional"),
+        rational(given["skip_cost"], "skip_cost", minimum=0),
+    )
+    if not optional and skip_cost:
+        raise InputError("skip_cost needs optional=True")
+    hold = given["max_hold"]
     return Activity(
         name,
-        _modes(given["duration"], given["demands"], given["modes"], find),
+        _modes(given["duration"], given["demands"], given["modes"], project.resource),
         as_time(given["release"], "release", timeline, end=False),
         None if deadline is None else as_time(deadline, "deadline", timeline, end=True),
         None if due is None else as_time(due, "due", timeline, end=True, minimum=None),
         rational(given["weight"], "weight", minimum=0),
         cost,
         soft_weight(given["deadline_weight"], "deadline_weight"),
-        flag(given["pausable"], "pausable"),
+        flag(given["pausable"], "pausable") or calendar is not None,
         None if label is None else name_text(label, "label"),
         None if given["product"] is None else name_text(given["product"], "product"),
-        lineage,
+        optional,
+        skip_cost,
+        math.inf if isinstance(hold, float) and hold == math.inf else integer(hold, "max_hold", minimum=0),
+        _amounts(given["consumes"], "consumes", lambda stock: project.stock(stock).name),
+        _amounts(given["produces"], "produces", lambda stock: project.stock(stock).name),
+        _amounts(given["skills"], "skills", lambda skill: name_text(skill, "each skill")),
+        given.get("members", ()),
+        calendar,
+        None if calendar is None else _in_working_time(calendar, _ONE, timeline),
+        project._lineage,
     )
+
+
+def _amounts(given: object, what: str, name_of: Callable[[Any], str]) -> Mapping[str, int]:
+    """The positive amounts by name. Activities that have none share one empty mapping."""
+    if given is None:
+        return _NO_AMOUNTS
+    if not isinstance(given, Mapping):
+        raise InputError(f"{what} must map names to amounts, not {quote(given)}")
+    amounts: dict[str, int] = {}
+    for key, amount in given.items():
+        if (name := name_of(key)) in amounts:
+            raise InputError(f"{what} names {quote(name)} twice")
+        amounts[name] = integer(amount, f"{what}[{quote(name)}]", minimum=0)
+    return {name: amount for name, amount in amounts.items() if amount}
 
 
 def changed_activity(activity: Activity, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments that made an activity, with `changes`."""
-    kept = (
-        "modes",
-        "release",
-        "deadline",
-        "due",
-        "weight",
-        "start_cost",
-        "deadline_weight",
-        "pausable",
-        "label",
-        "product",
-    )
-    arguments = {"duration": None, "demands": None, **{key: getattr(activity, key) for key in kept}}
+    """The arguments that made an activity or a group, with `changes`."""
+    arguments = {"duration": None, "demands": None, **{key: getattr(activity, key) for key in _KEPT}}
     changed = dict(changes)
+    if activity.members and (refused := changed.keys() & GROUP_DEFAULTS.keys()):
+        raise InputError(f"a group follows its members, so it takes no {min(refused)}")
     if "modes" not in changed and ("duration" in changed or "demands" in changed):
         if len(activity.modes) > 1:
             raise InputError("it has several modes, so give new modes, not a duration or demands")
         only = activity.modes[0]
         duration, demands = changed.pop("duration", only.duration), changed.pop("demands", only.demands)
-        changed["modes"] = [Mode(duration, demands, only.name)]
+        changed["modes"] = [Mode(duration, demands, only.name, only.cost)]
     if changed.get("deadline", 0) is None:
         arguments["deadline_weight"] = None
-    return _with_changes(arguments, changed)
+    if changed.get("optional") is False:
+        arguments["skip_cost"] = 0
+    return {**_with_changes(arguments, changed), "members": activity.members}
 
 
 def _with_changes(arguments: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -150,15 +245,20 @@ def _require_total(resource: Resource, demand: Demand) -> None:
 
 
 def new_precedence(
-    before: str, after: str, min_lag: object, max_lag: object, kind: object, weight: object
+    pair: tuple[str, str], lags: tuple[object, object], kind: object, weight: object
 ) -> Precedence:
-    """The precedence with the arguments of `add_precedence`."""
-    least, most = optional_integer(min_lag, "min_lag"), optional_integer(max_lag, "max_lag")
+    """The precedence with the arguments of `add_precedence`, in elapsed time."""
+    least, most = optional_integer(lags[0], "min_lag"), optional_integer(lags[1], "max_lag")
     if least is None and most is None:
         raise InputError("give min_lag, max_lag or both")
     if least is not None and most is not None and most < least:
         raise InputError(f"max_lag {most} is below min_lag {least}")
-    return Precedence(before, after, least, most, as_anchoring(kind), soft_weight(weight, "weight"))
+    return Precedence(*pair, least, most, as_anchoring(kind), soft_weight(weight, "weight"))
+
+
+def on_calendar(precedence: Precedence, calendar: Calendar, timeline: Timeline | None) -> Precedence:
+    """The same precedence, with lags that count the working periods of a calendar."""
+    return replace(precedence, calendar=calendar, _working=_in_working_time(calendar, _ONE, timeline))
 
 
 def require_comparison(comparison: object) -> None:
@@ -174,17 +274,19 @@ def require_comparison(comparison: object) -> None:
         rational(number, "a number of a constraint")
 
 
-def with_new_modes(comparison: Relation, old: Activity, new: Activity) -> Relation:
-    """`comparison` after an activity's modes have changed: `in_mode` follows its mode, or is 0 without it."""
+def with_new_modes(
+    before: Mapping[Variable, Fraction], old: Activity, new: Activity
+) -> dict[Variable, Fraction]:
+    """Linear terms after an activity's modes have changed: `in_mode` follows its mode, or is 0 without it."""
     terms: dict[Variable, Fraction] = {}
-    for variable, factor in comparison.terms.items():
+    for variable, factor in before.items():
         if variable.activity == old.name and variable.kind == "mode":
             index = _new_index(variable.mode, old.modes, new.modes)
             if index is None:
                 continue
             variable = variable._replace(mode=index)
         terms[variable] = terms.get(variable, 0) + factor
-    return Relation(terms, comparison.lower, comparison.upper)
+    return terms
 
 
 def _new_index(index: int, old: tuple[Mode, ...], new: tuple[Mode, ...]) -> int | None:
@@ -194,19 +296,3 @@ def _new_index(index: int, old: tuple[Mode, ...], new: tuple[Mode, ...]) -> int 
         return index
     matches = (k for k, other in enumerate(new) if other == mode or (mode.name and other.name == mode.name))
     return next(matches, index if same_count and not mode.name and new[index] not in old else None)
-
-
-def require_machine(resource: Resource) -> None:
-    """Refuse a resource that cannot have setups."""
-    if not resource.renewable or resource.weight or any(top > 1 for _, top in resource.profile.steps):
-        raise InputError("setups need a renewable resource with a hard capacity of at most 1")
-
-
-def require_steady_use(activity: Activity, machines: Container[str]) -> None:
-    """Refuse a demand that varies on one of the machines with setups."""
-    for mode in activity.modes:
-        for name, demand in mode.demands.items():
-            if not isinstance(demand, int) and name in machines and len(set(demand)) > 1:
-                raise InputError(
-                    f"{quote(name)} has setups, so the demand of {quote(activity.name)} on it must not vary"
-                )

@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 
 class Variable(NamedTuple):
-    """An activity's start, its end, or whether it runs in the mode with that index (1 or 0)."""
+    """An activity's start or end; or whether it is done, or runs in the mode with that index (1 or 0)."""
 
     activity: str
-    kind: Literal["start", "end", "mode"]
+    kind: Literal["start", "end", "mode", "present"]
     mode: int = 0
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""What a project minimises: seven measures, and their weighted sums."""
+"""What a project minimises: measures, peaks and linear expressions, and their weighted sums."""
 
 from __future__ import annotations
 
@@ -8,18 +8,41 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from operator import itemgetter
-from typing import ClassVar
+from types import MappingProxyType
+from typing import Any, ClassVar
 
 from cpmodels.core.errors import InputError, quote, unknown
+from cpmodels.core.linear import Expression
 from cpmodels.core.result import Number
-from cpmodels.core.values import integer, pairs, plain, rational
+from cpmodels.core.values import integer, name_text, pairs, plain, rational
 
 
 class Objective:
-    """A weighted sum of measures, written with operators: `Makespan() + 3 * TotalTardiness()`.
+    """A weighted sum, written with operators: `Makespan() + 3 * TotalTardiness() + 2 * paint.start`.
 
-    `weights` maps the name of each measure to its positive weight.
+    Parameters
+    ----------
+    weights : mapping of str to number
+        The weight of each measure, by its name, such as "makespan".
+
+    Attributes
+    ----------
+    weights : mapping of str to Fraction
+        The positive ones of those.
+    peaks : mapping of str to Fraction
+        By resource, the weight of its peak use.
+    linear : Expression
+        The part that is linear in starts, ends, modes and presence.
+
+    Raises
+    ------
+    InputError
+        If a measure is unknown, or its weight is negative.
     """
+
+    _takes_expressions = True
+    peaks: Mapping[str, Fraction] = MappingProxyType({})
+    linear = Expression({})
 
     def __init__(self, weights: Mapping[str, Number]) -> None:
         exact = {}
@@ -29,33 +52,59 @@ class Objective:
             exact[name] = rational(weight, f"the weight of {name}", minimum=0)
         self.weights: Mapping[str, Fraction] = {name: weight for name, weight in exact.items() if weight}
 
-    def __add__(self, other: Objective | int) -> Objective:
+    def __add__(self, other: Objective | Expression | int) -> Objective:
+        if isinstance(other, Expression):
+            return combined(self.weights, self.peaks, self.linear + other)
         if isinstance(other, Objective):
-            names = {**self.weights, **other.weights}
-            return Objective({name: self.weights.get(name, 0) + other.weights.get(name, 0) for name in names})
+            weights, peaks = _added(self.weights, other.weights), _added(self.peaks, other.peaks)
+            return combined(weights, peaks, self.linear + other.linear)
         if other == 0:  # `sum` starts from 0.
             return self
-        raise InputError(f"only objectives can be added to an objective, not {quote(other)}")
+        raise InputError(f"only objectives and expressions can be added to an objective, not {quote(other)}")
 
     __radd__ = __add__
 
+    def __sub__(self, other: Expression) -> Objective:
+        if not isinstance(other, Expression):
+            raise InputError(f"only an expression can be subtracted from an objective, not {quote(other)}")
+        return self + -other
+
     def __mul__(self, factor: Number) -> Objective:
         exact = rational(factor, "the weight of an objective", minimum=0)
-        return Objective({name: weight * exact for name, weight in self.weights.items()})
+        weights, peaks = ({name: own * exact for name, own in part.items()} for part in self._parts[:2])
+        return combined(weights, peaks, self.linear * exact)
 
     __rmul__ = __mul__
 
+    @property
+    def _parts(self) -> tuple[Mapping[Any, Fraction], ...]:
+        return self.weights, dict(self.peaks), {**self.linear.terms, None: self.linear.constant}
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Objective) and self.weights == other.weights
+        return isinstance(other, Objective) and self._parts == other._parts
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.weights.items()))
+        return hash(tuple(frozenset(part.items()) for part in self._parts))
 
     def __repr__(self) -> str:
-        terms = (
-            name if weight == 1 else f"{plain(weight)} * {name}" for name, weight in self.weights.items()
-        )
-        return " + ".join(terms) or "0"
+        peaks = ((f"peak-use({name})", weight) for name, weight in self.peaks.items())
+        terms = [
+            str(name) if weight == 1 else f"{plain(weight)} * {name}"
+            for name, weight in (*self.weights.items(), *peaks, *self.linear.terms.items())
+        ]
+        terms += [str(plain(self.linear.constant))] if self.linear.constant else []
+        return " + ".join(terms).replace("+ -", "- ") or "0"
+
+
+def combined(weights: Mapping[str, Number], peaks: Mapping[str, Fraction], linear: Expression) -> Objective:
+    """The objective with these three parts."""
+    objective = Objective(weights)
+    objective.peaks, objective.linear = {name: own for name, own in peaks.items() if own}, linear
+    return objective
+
+
+def _added(first: Mapping[str, Fraction], second: Mapping[str, Fraction]) -> dict[str, Fraction]:
+    return {name: Fraction(first.get(name, 0) + second.get(name, 0)) for name in {**first, **second}}
 
 
 class _Measure(Objective):
@@ -107,11 +156,58 @@ class StartCost(_Measure):
     name = "start-cost"
 
 
+class MaxTardiness(_Measure):
+    """The greatest `weight * max(0, end - due)`."""
+
+    name = "max-tardiness"
+
+
+class TotalCost(_Measure):
+    """The sum of the `cost` of the chosen modes."""
+
+    name = "total-cost"
+
+
+class TotalSetup(_Measure):
+    """The sum of the setup times between neighbours on all machines, first setups included."""
+
+    name = "total-setup"
+
+
+class PeakUse(Objective):
+    """The sum of `weight` times the highest load of each of some renewable resources.
+
+    Parameters
+    ----------
+    weights : mapping
+        The weight of each resource, by its handle or its name.
+
+    Raises
+    ------
+    InputError
+        If a weight is negative.
+    """
+
+    def __init__(self, weights: Mapping[Any, Number]) -> None:
+        super().__init__({})
+        if not isinstance(weights, Mapping):
+            raise InputError(f"PeakUse takes a mapping from resources to weights, not {quote(weights)}")
+        peaks: dict[str, Fraction] = {}
+        for resource, weight in weights.items():
+            name = name_text(getattr(resource, "name", resource), "each resource of PeakUse")
+            if name in peaks:
+                raise InputError(f"the weight of the peak use of {quote(name)} is given twice")
+            peaks[name] = rational(weight, f"the weight of the peak use of {quote(name)}", minimum=0)
+        self.peaks = {name: weight for name, weight in peaks.items() if weight}
+
+
 MEASURES: Mapping[str, type[_Measure]] = {measure.name: measure for measure in _Measure.__subclasses__()}
 
 
 def as_objective(value: object) -> Objective:
-    """An objective, from itself or from the name of a measure."""
+    """An objective, from itself, the name of a measure, or a linear expression."""
+    if isinstance(value, Expression):
+        return combined({}, {}, value)
     if isinstance(value, str):
         return Objective({value: 1})
     if not isinstance(value, Objective):

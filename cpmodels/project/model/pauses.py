@@ -3,11 +3,13 @@
 A break is a period in which a renewable resource with a hard limit has capacity 0. Each period of work takes
 the first time at which none of the resources that it needs has a break. The first period of work is at the
 start. While it waits, the activity holds what its next period needs, except on the resources with a break.
+Its people and its own calendar are needed in every period of work.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from itertools import groupby
 from math import lcm
 from operator import itemgetter
@@ -19,16 +21,20 @@ from cpmodels.project.model.records import Activity, Mode
 _FOR_EVER = 2**62
 
 
-def work_spans(project: Project, activity: Activity, mode: int, start: int) -> list[tuple[int, int]]:
+def work_spans(
+    project: Project, activity: Activity, mode: int, start: int, staff: Iterable[str] = ()
+) -> list[tuple[int, int]]:
     """The intervals in which the activity works; empty if its duration is 0 or a break never ends."""
     chosen = activity.modes[mode]
     if not activity.pausable:
         return [(start, start + chosen.duration)] if chosen.duration else []
     spans: list[tuple[int, int]] = []
     time = start
+    always = [project.resource(person).profile for person in staff]
+    always += [activity._working] if activity._working else []
     for needed, left in _phases(project, chosen):
         while left:
-            time, until = _next_window(needed, time)
+            time, until = _next_window(needed + always, time)
             if time == _FOR_EVER:
                 return []
             end = min(until, time + left)

@@ -2,41 +2,39 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from datetime import date, timedelta
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
 from cpmodels.core.displayable import Displayable
-from cpmodels.core.errors import InputError, located, quote, unknown
+from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.family import Problem, snapshot
-from cpmodels.core.linear import Relation
+from cpmodels.core.linear import Expression, Relation
 from cpmodels.core.result import Number
 from cpmodels.core.values import integer, name_text, soft_weight
-from cpmodels.project.model import arguments as records
+from cpmodels.project.model import arguments, machines, relations
 from cpmodels.project.model.calendars import Calendar
-from cpmodels.project.model.objectives import Makespan, Objective, PiecewiseLinear, as_objective
+from cpmodels.project.model.editing import Editing
+from cpmodels.project.model.objectives import Objective, PiecewiseLinear, as_objective
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.records import (
     Activity,
+    Alternatives,
     ExclusivePrecedence,
     LinearConstraint,
     Mode,
     Precedence,
     PrecedenceKind,
     Resource,
+    SameOrder,
     Setup,
-    name_of,
+    Stock,
 )
 from cpmodels.project.model.schedule import Schedule
-from cpmodels.project.model.setups import ProductSetups, as_pairs, new_product_setups
-from cpmodels.project.model.timeline import Timeline, When, as_date, as_time, new_timeline
-
-_Handle = TypeVar("_Handle", Resource, Activity)
+from cpmodels.project.model.setups import ProductSetups, new_product_setups
+from cpmodels.project.model.timeline import When
 
 
-class Project(Problem[Schedule], Displayable):
+class Project(Editing, Problem[Schedule], Displayable):
     """Activities on resources over integer time. A name works wherever a handle does.
 
     With a `start` date, time 0 is that moment and a period lasts one `unit`: a day, unless it is such as
@@ -52,118 +50,6 @@ class Project(Problem[Schedule], Displayable):
 
     family: ClassVar[str] = "project"
 
-    def __init__(
-        self,
-        name: str = "project",
-        horizon: When | None = None,
-        *,
-        start: date | str | None = None,
-        unit: str | timedelta | None = None,
-    ) -> None:
-        self.name = name_text(name, "the project's name")
-        self._timeline = new_timeline(start, unit)
-        self._lineage = int.from_bytes(os.urandom(8))
-        """Marks the handles of this project and of its copies."""
-        self._resources: dict[str, Resource] = {}
-        self._activities: dict[str, Activity] = {}
-        self._precedences: list[Precedence] = []
-        self._exclusives: list[ExclusivePrecedence] = []
-        self._setups: dict[tuple[str, str, str], Setup] = {}
-        self._product_setups: dict[str, ProductSetups] = {}
-        self._constraints: list[LinearConstraint] = []
-        self._with_setups: set[str] = set()
-        self._objective: Objective = Makespan()
-        self._instance: Any = None
-        """The compiled form, which every change drops."""
-        self.horizon = horizon
-
-    @property
-    def horizon(self) -> int | None:
-        """The time by which every activity ends, or None."""
-        return self._horizon
-
-    @horizon.setter
-    def horizon(self, horizon: When | None) -> None:
-        self._horizon = None if horizon is None else as_time(horizon, "horizon", self._timeline, end=True)
-        self._instance = None
-
-    @property
-    def timeline(self) -> Timeline | None:
-        """The `start` and the `unit`, or None for a project without dates."""
-        return self._timeline
-
-    @property
-    def resources(self) -> tuple[Resource, ...]:
-        """The resources, in the order they were added."""
-        return tuple(self._resources.values())
-
-    @property
-    def activities(self) -> tuple[Activity, ...]:
-        """The activities, in the order they were added."""
-        return tuple(self._activities.values())
-
-    @property
-    def precedences(self) -> tuple[Precedence, ...]:
-        """The precedences, with their lags."""
-        return tuple(self._precedences)
-
-    @property
-    def exclusive_precedences(self) -> tuple[ExclusivePrecedence, ...]:
-        """The exclusive precedences."""
-        return tuple(self._exclusives)
-
-    @property
-    def setups(self) -> tuple[Setup, ...]:
-        """The setup times by pair of activities: those of `add_setup`, then those that products give.
-
-        Their number may be the square of the activities. `product_setups` and `setup_time` are cheaper.
-        """
-        return (*self._setups.values(), *as_pairs(self._product_setups, self.activities, self._setups))
-
-    @property
-    def product_setups(self) -> tuple[ProductSetups, ...]:
-        """The setups by product, for each machine that has them."""
-        return tuple(self._product_setups.values())
-
-    @property
-    def constraints(self) -> tuple[LinearConstraint, ...]:
-        """The linear constraints."""
-        return tuple(self._constraints)
-
-    @property
-    def objective(self) -> Objective:
-        """What is minimised, besides the costs of soft constraints."""
-        return self._objective
-
-    def resource(self, resource: Resource | str) -> Resource:
-        """The resource with that name."""
-        return self._find(resource, Resource, self._resources)
-
-    def activity(self, activity: Activity | str) -> Activity:
-        """The activity with that name."""
-        return self._find(activity, Activity, self._activities)
-
-    def setup_time(
-        self, resource: Resource | str, before: Activity | str | None, after: Activity | str
-    ) -> int:
-        """The setup between two neighbours on a machine; or the first setup, where `before` is None."""
-        machine, second = self.resource(resource).name, self.activity(after)
-        table = self._product_setups.get(machine)
-        if before is None:
-            return 0 if table is None or second.product is None else table.first.get(second.product, 0)
-        first = self.activity(before)
-        if (pair := self._setups.get((machine, first.name, second.name))) is not None:
-            return pair.duration
-        return 0 if table is None else table.between(first.product, second.product)
-
-    def date_of(self, time: int, *, end: bool = False) -> date:
-        """The date of a time, or its datetime where periods are not days. An `end` gives the last day."""
-        return self._dated().date_of(integer(time, "time"), end=end)
-
-    def time_of(self, day: date | str, *, end: bool = False) -> int:
-        """The time of a date as a release; or with `end` as a deadline, which includes the day."""
-        return self._dated().time_of(as_date(day, "the date"), end=end)
-
     def add_resource(
         self,
         name: str,
@@ -172,19 +58,97 @@ class Project(Problem[Schedule], Displayable):
         renewable: bool = True,
         weight: Number | None = None,
         calendar: Calendar | None = None,
+        skills: Iterable[str] = (),
+        no_idle: bool = False,
+        batch: bool = False,
+        minimum: int | Iterable[int] | Steps | Repeating | None = None,
     ) -> Resource:
-        """Add a resource. `capacity` is a number, a list by period whose last value holds on, or a profile.
+        """Add a resource.
 
-        A resource that is not `renewable` is a budget: its capacity limits the sum of all demands on it.
-        With a `weight` the limit is soft, and each unit over it, in each period, costs that much.
-        With a `calendar`, the capacity holds in its working time and is 0 outside.
+        Parameters
+        ----------
+        name : str
+        capacity : int, list of int, Steps or Repeating, default 1
+            A list is by period, and its last value holds on.
+        renewable : bool, default True
+            If not, it is a budget: its capacity limits the sum of all demands on it.
+        weight : number, optional
+            Makes the limit soft: each unit over it, in each period, costs that much.
+        calendar : Calendar, optional
+            The capacity holds in its working time, and is 0 outside.
+        skills : list of str, optional
+            Makes it a person, who gives one of these skills to one activity at a time.
+        no_idle : bool, default False
+            From its first activity to its last, the machine waits only for setups and through breaks.
+        batch : bool, default False
+            Activities that overlap on it have one product, one start and one end.
+        minimum : int, list of int, Steps or Repeating, optional
+            The least load, outside breaks. It holds in all periods that a list or a profile spells out, and
+            after those until the makespan.
+
+        Returns
+        -------
+        Resource
+
+        Raises
+        ------
+        InputError
+            If the name is taken, or the arguments do not fit together.
+
+        Examples
+        --------
+        >>> Project().add_resource("crew", [4, 4, 2]).capacity_at(10)
+        2
         """
-        given = {"capacity": capacity, "renewable": renewable, "weight": weight, "calendar": calendar}
-        name = records.new_name(name, "resource", self._resources)
+        given = dict(locals())
+        name = arguments.new_name(name, "resource", self._resources)
         with located(f"resource {quote(name)}"):
-            self._resources[name] = records.new_resource(name, given, self._timeline, self._lineage)
+            self._resources[name] = arguments.new_resource(name, given, self._timeline, self._lineage)
         self._instance = None
         return self._resources[name]
+
+    def add_stock(
+        self,
+        name: str,
+        initial: int = 0,
+        minimum: int = 0,
+        maximum: int | None = None,
+        deliveries: Mapping[Any, int] | None = None,
+    ) -> Stock:
+        """Add a stock. Activities take from it at their start and add to it at their end.
+
+        Parameters
+        ----------
+        name : str
+        initial : int, default 0
+        minimum : int, default 0
+        maximum : int, optional
+            The level stays within these limits at all times. Changes at one time net out.
+        deliveries : mapping, optional
+            By time or date, an amount that arrives; or that leaves, if it is negative.
+
+        Returns
+        -------
+        Stock
+
+        Raises
+        ------
+        InputError
+            If the name is taken, or the stock begins outside its limits.
+
+        Examples
+        --------
+        >>> project = Project()
+        >>> malt = project.add_stock("malt", initial=2, deliveries={7: 5})
+        >>> project.add_activity("mash", 1, consumes={malt: 4}).consumes
+        {'malt': 4}
+        """
+        given = dict(locals())
+        name = arguments.new_name(name, "stock", self._stocks)
+        with located(f"stock {quote(name)}"):
+            self._stocks[name] = arguments.new_stock(name, given, self._timeline, self._lineage)
+        self._instance = None
+        return self._stocks[name]
 
     def add_activity(
         self,
@@ -202,21 +166,155 @@ class Project(Problem[Schedule], Displayable):
         pausable: bool = False,
         label: str | None = None,
         product: str | None = None,
+        optional: bool = False,
+        skip_cost: Number = 0,
+        max_hold: int | float = 0,
+        consumes: Mapping[Any, int] | None = None,
+        produces: Mapping[Any, int] | None = None,
+        skills: Mapping[str, int] | None = None,
+        calendar: Calendar | None = None,
     ) -> Activity:
         """Add an activity, with a `duration` and `demands` or with a choice of `modes`.
 
-        It starts at or after `release` and ends by `deadline`, which a `deadline_weight` makes soft. `due`,
-        `weight` and `start_cost` feed the objectives. A `pausable` one waits through the breaks of the
-        resources it needs, holds its other resources meanwhile, and resumes at once. A `label` is a longer
-        name for tables and pictures. The `product` selects its setups; see `set_setups`.
+        Parameters
+        ----------
+        name : str
+        duration : int, optional
+        demands : mapping, optional
+            By resource, a number, or a list as long as the duration.
+        modes : list of Mode, optional
+        release, deadline : int or date, optional
+            It starts at or after the one, and ends by the other.
+        due : int or date, optional
+        weight : number, default 1
+        start_cost : PiecewiseLinear, optional
+            These three feed the objectives.
+        deadline_weight : number, optional
+            Makes the deadline soft: each period after it costs that much.
+        pausable : bool, default False
+            It waits through the breaks of the resources and people that it needs, holds its other resources
+            meanwhile, and resumes at once.
+        label : str, optional
+            A longer name for tables and pictures.
+        product : str, optional
+            Selects its setups and its batches.
+        optional : bool, default False
+            It may be left out. It is then not in the schedule, and binds nothing.
+        skip_cost : number, default 0
+            What leaving it out adds to any objective.
+        max_hold : int or math.inf, default 0
+            It may end that much later than its work, and keeps its people and what its last period needed.
+        consumes, produces : mapping, optional
+            By stock, what it takes at its start and gives at its end.
+        skills : mapping of str to int, optional
+            How many people it needs with each skill.
+        calendar : Calendar, optional
+            It works only in that working time, and so is pausable.
+
+        Returns
+        -------
+        Activity
+
+        Raises
+        ------
+        InputError
+            If the name is taken, or an argument is wrong or names what the project lacks.
+
+        Examples
+        --------
+        >>> project = Project()
+        >>> oven = project.add_resource("oven")
+        >>> project.add_activity("bake", 3, {oven: 1}, optional=True, skip_cost=20)
+        Activity('bake')
         """
-        given: dict[str, Any] = {"duration": duration, "demands": demands, "modes": modes, "label": label}
-        given |= {"release": release, "deadline": deadline, "deadline_weight": deadline_weight}
-        given |= {"due": due, "weight": weight, "start_cost": start_cost, "pausable": pausable}
-        given["product"] = product
-        name = records.new_name(name, "activity", self._activities)
+        given = dict(locals())
+        name = arguments.new_name(name, "activity", self._activities)
         with located("activity {}", name):
             return self._put_activity(name, given)
+
+    def add_group(
+        self,
+        name: str,
+        members: Iterable[Activity | str],
+        demands: Mapping[Any, int] | None = None,
+        *,
+        release: When = 0,
+        deadline: When | None = None,
+        due: When | None = None,
+        weight: Number = 1,
+        start_cost: PiecewiseLinear | None = None,
+        deadline_weight: Number | None = None,
+        pausable: bool = False,
+        label: str | None = None,
+        product: str | None = None,
+        consumes: Mapping[Any, int] | None = None,
+        produces: Mapping[Any, int] | None = None,
+        skills: Mapping[str, int] | None = None,
+    ) -> Activity:
+        """Add an activity that runs from its members' first start to their last end.
+
+        It works wherever an activity does, and is left out only if all its members are. The other
+        parameters are those of `add_activity`.
+
+        Parameters
+        ----------
+        name : str
+        members : list of Activity or str
+            They may be groups, and may be in other groups too.
+        demands : mapping, optional
+            By resource, what it holds all that time.
+        pausable : bool, default False
+            Whether it may last through the breaks of what it holds.
+
+        Returns
+        -------
+        Activity
+
+        Raises
+        ------
+        InputError
+            As `add_activity`, or if there is no member.
+
+        Examples
+        --------
+        >>> project = Project()
+        >>> steps = [project.add_activity("ferment", 9), project.add_activity("bottle", 1)]
+        >>> project.add_group("ale", steps, {project.add_resource("tank"): 1}).members
+        ('ferment', 'bottle')
+        """
+        given = {**locals(), **arguments.GROUP_DEFAULTS}
+        name = arguments.new_name(name, "activity", self._activities)
+        with located("group {}", name):
+            return self._put_activity(name, {**given, "members": relations.member_names(self, members)})
+
+    def add_choice(self, branches: Iterable[Iterable[Activity | str] | Activity | str]) -> Alternatives:
+        """Require that exactly one branch of optional activities is done, and nothing of the others.
+
+        Parameters
+        ----------
+        branches : list of list of Activity or str
+            A group stands for all that is in it. A branch may be empty, and branches may share activities.
+
+        Returns
+        -------
+        Alternatives
+
+        Raises
+        ------
+        InputError
+            If an activity is not optional, or two branches have no activity of their own.
+
+        Examples
+        --------
+        >>> project = Project()
+        >>> cut, weld, buy = (project.add_activity(n, 2, optional=True) for n in ("cut", "weld", "buy"))
+        >>> project.add_choice([[cut, weld], [buy]]).branches
+        (('cut', 'weld'), ('buy',))
+        """
+        with located("choice"):
+            self._choices.append(relations.new_choice(self, branches))
+        self._instance = None
+        return self._choices[-1]
 
     def add_precedence(
         self,
@@ -227,18 +325,79 @@ class Project(Problem[Schedule], Displayable):
         *,
         kind: PrecedenceKind = "end-start",
         weight: Number | None = None,
+        calendar: Calendar | None = None,
     ) -> Precedence:
-        """Require `min_lag <= start(after) - end(before) <= max_lag`, where None is no limit.
+        """Require `min_lag <= start(after) - end(before) <= max_lag`, if both are done.
 
-        Lags may be negative and may form cycles. `kind` may also be "start-start", "end-end" or "start-end".
-        With a `weight` the lags are soft, and each period outside them costs that much.
+        Parameters
+        ----------
+        before, after : Activity or str
+        min_lag : int or None, default 0
+        max_lag : int, optional
+            None is no limit. Lags may be negative, and may form cycles.
+        kind : {"end-start", "start-start", "end-end", "start-end"}
+            The point of `before` and the point of `after` between which the lag is measured.
+        weight : number, optional
+            Makes the lags soft: each period outside them costs that much.
+        calendar : Calendar, optional
+            Only its working periods count. A hard `min_lag` of 0 still keeps the two points in order.
+
+        Returns
+        -------
+        Precedence
+
+        Raises
+        ------
+        InputError
+            If an activity is unknown, or `max_lag` is below `min_lag`.
+
+        Examples
+        --------
+        >>> project = Project()
+        >>> pour, strip = project.add_activity("pour", 1), project.add_activity("strip", 1)
+        >>> project.add_precedence(pour, strip, min_lag=3).min_lag
+        3
         """
-        first, second = self._pair(before, after)
-        with located("precedence {} -> {}", first, second):
-            precedence = records.new_precedence(first, second, min_lag, max_lag, kind, weight)
+        pair = self._pair(before, after)
+        with located("precedence {} -> {}", *pair):
+            precedence = arguments.new_precedence(pair, (min_lag, max_lag), kind, weight)
+            if calendar is not None:
+                precedence = arguments.on_calendar(precedence, calendar, self._timeline)
         self._precedences.append(precedence)
         self._instance = None
         return precedence
+
+    def add_same_order(self, activities: Mapping[Any, Iterable[Activity | str | None]]) -> SameOrder:
+        """Require that jobs pass some machines in one order, whichever that is.
+
+        Parameters
+        ----------
+        activities : mapping
+            By machine, the activity of each job on it, or None. Jobs have the same place in every list.
+
+        Returns
+        -------
+        SameOrder
+
+        Raises
+        ------
+        InputError
+            If the lists differ in length, or an activity does not use its machine.
+
+        Examples
+        --------
+        >>> project = Project()
+        >>> line = [project.add_resource(name).name for name in ("saw", "drill")]
+        >>> steps = {m: [project.add_activity(f"{m} {job}", 2, {m: 1}) for job in "AB"] for m in line}
+        >>> project.add_same_order(steps).jobs[0]
+        {'saw': 'saw A', 'drill': 'drill A'}
+        """
+        with located("same order"):
+            order = relations.new_same_order(self, activities)
+        rule = 1 + max((rule for rule, _ in self._ordered_jobs), default=0)
+        self._ordered_jobs += [(rule, job) for job in order.jobs]
+        self._instance = None
+        return order
 
     def add_exclusive_precedence(
         self, before: Activity | str, after: Activity | str, resource: Resource | str
@@ -265,7 +424,7 @@ class Project(Problem[Schedule], Displayable):
             if key in self._setups:
                 raise InputError("it is given twice")
             setup = Setup(*key, integer(duration, "duration", minimum=0))
-            self._allow_setups(machine)
+            self._allow_setups(machine, by_pair=True)
         self._setups[key] = setup
         self._instance = None
         return setup
@@ -286,7 +445,7 @@ class Project(Problem[Schedule], Displayable):
         machine = self.resource(resource)
         with located(f"setups of {quote(machine.name)}"):
             table = new_product_setups(machine.name, times, first)
-            self._allow_setups(machine)
+            self._allow_setups(machine, by_pair=False)
         self._product_setups[machine.name] = table
         self._instance = None
         return table
@@ -294,130 +453,47 @@ class Project(Problem[Schedule], Displayable):
     def add_constraint(
         self, comparison: Relation, *, weight: Number | None = None, name: str | None = None
     ) -> LinearConstraint:
-        """Add a linear constraint, such as `a.end + 2 * b.in_mode(1) <= c.start`; soft with a `weight`."""
-        records.require_comparison(comparison)
-        for variable in comparison.terms:
-            self.activity(variable.activity).mode_index(variable.mode)
+        """Add a linear constraint, such as `a.end + 2 * b.in_mode(1) <= c.start`; soft with a `weight`.
+
+        It does not bind if it has the start or the end of an activity that is left out.
+        """
+        arguments.require_comparison(comparison)
+        relations.require_known_variables(self, comparison.terms)
         label = None if name is None else name_text(name, "a constraint's name")
         constraint = LinearConstraint(comparison, soft_weight(weight, "a constraint's weight"), label)
         self._constraints.append(constraint)
         self._instance = None
         return constraint
 
-    def minimize(self, objective: Objective | str) -> None:
-        """Set the objective. The costs of soft constraints are added to it."""
-        self._objective = as_objective(objective)
-        self._instance = None
+    def minimize(self, objective: Objective | Expression | str) -> None:
+        """Set the objective. The costs of soft constraints, and of what is left out, are added to it.
 
-    def update_resource(self, resource: Resource | str, /, **changes: Any) -> Resource:
-        """Change arguments of `add_resource`, and return the new record. The old handle still works."""
-        old = self.resource(resource)
-        with located(f"resource {quote(old.name)}"):
-            given = records.changed_resource(old, changes)
-            new = records.new_resource(old.name, given, self._timeline, self._lineage)
-            if new.renewable != old.renewable:
-                raise InputError("whether it is renewable cannot change")
-            if old.name in self._with_setups:
-                records.require_machine(new)
-        self._resources[old.name] = new
-        self._instance = None
-        return new
-
-    def update_activity(self, activity: Activity | str, /, **changes: Any) -> Activity:
-        """Change arguments of `add_activity`, and return the new record. The old handle still works."""
-        old = self.activity(activity)
-        with located(f"activity {quote(old.name)}"):
-            new = self._put_activity(old.name, records.changed_activity(old, changes))
-        if new.modes != old.modes:
-            self._constraints = [
-                replace(constraint, comparison=records.with_new_modes(constraint.comparison, old, new))
-                for constraint in self._constraints
-            ]
-        return new
-
-    def remove_activity(self, activity: Activity | str) -> None:
-        """Remove an activity with its precedences and setups. Remove its linear constraints first."""
-        name = self.activity(activity).name
-        for constraint in self._constraints:
-            if any(variable.activity == name for variable in constraint.comparison.terms):
-                raise InputError(f"activity {quote(name)} is in the constraint {quote(str(constraint))}")
-        del self._activities[name]
-        self._precedences = [link for link in self._precedences if name not in (link.before, link.after)]
-        self._exclusives = [link for link in self._exclusives if name not in (link.before, link.after)]
-        self._setups = {key: setup for key, setup in self._setups.items() if name not in key[1:]}
-        self._with_setups = {resource for resource, _, _ in self._setups}.union(self._product_setups)
-        self._instance = None
-
-    def remove_precedence(
-        self, before: Precedence | Activity | str, after: Activity | str | None = None
-    ) -> None:
-        """Remove the precedence with that handle, or all those from `before` to `after`."""
-        if isinstance(before, Precedence) and after is None:
-            self._remove(before, self._precedences)
-            return
-        pair = self._pair(before, after)
-        kept = [link for link in self._precedences if (link.before, link.after) != pair]
-        if len(kept) == len(self._precedences):
-            raise InputError(f"there is no precedence {quote(pair[0])} -> {quote(pair[1])}")
-        self._precedences, self._instance = kept, None
-
-    def remove_constraint(self, constraint: LinearConstraint) -> None:
-        """Remove the linear constraint with that handle."""
-        self._remove(constraint, self._constraints)
+        In an expression, the start and the end of an activity that is left out count as 0.
+        """
+        chosen = as_objective(objective)
+        relations.require_known_objective(self, chosen)
+        self._objective, self._instance = chosen, None
 
     def copy(self) -> Project:
         """A project that can be changed without changing this one. Handles work on both."""
         return snapshot(self)
 
-    def _find(self, handle: object, kind: type[_Handle], own: Mapping[str, _Handle]) -> _Handle:
-        if type(handle) is str and handle in own:
-            return own[handle]
-        name = name_of(handle, kind)
-        if name not in own:
-            raise unknown(kind.__name__.lower(), name, own)
-        if isinstance(handle, kind) and handle._lineage != self._lineage and handle != own[name]:
-            raise InputError(f"the handle of {quote(name)} is from another project; pass its name instead")
-        return own[name]
-
-    def _dated(self) -> Timeline:
-        if self._timeline is None:
-            raise InputError(f"the project {quote(self.name)} has no 'start' date")
-        return self._timeline
-
-    def _put_activity(self, name: str, given: Mapping[str, Any]) -> Activity:
-        activity = records.new_activity(name, given, self.resource, self._timeline, self._lineage)
-        if self._with_setups:
-            records.require_steady_use(activity, self._with_setups)
-        self._activities[name] = activity
-        self._instance = None
-        return activity
-
-    def _allow_setups(self, machine: Resource) -> None:
-        if machine.name not in self._with_setups:
-            records.require_machine(machine)
-            for activity in self._activities.values():
-                records.require_steady_use(activity, [machine.name])
+    def _allow_setups(self, machine: Resource, *, by_pair: bool) -> None:
+        if machine.name not in self._with_setups or machine.batch:
+            machines.require_setups_allowed(machine, by_pair=by_pair)
+            self._require_steady_users(machine.name, "setups")
             self._with_setups.add(machine.name)
-
-    def _remove(self, record: object, own: list[Any]) -> None:
-        if record not in own:
-            raise InputError(f"{quote(record)} is not part of the project")
-        own.remove(record)
-        self._instance = None
-
-    def _pair(self, before: Any, after: Any) -> tuple[str, str]:
-        first = self._find(before, Activity, self._activities).name
-        second = self._find(after, Activity, self._activities).name
-        if first == second:
-            raise InputError(f"activity {quote(first)} cannot come before itself")
-        return first, second
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_instance": None}
 
     def __eq__(self, other: object) -> bool:
-        unshared = {"_instance": None, "_lineage": None}
-        return isinstance(other, Project) and vars(self) | unshared == vars(other) | unshared
+        return isinstance(other, Project) and self._stated() == other._stated()
+
+    def _stated(self) -> dict[str, Any]:
+        """What the native file holds, so that a shop equals the plain project that it reads back as."""
+        stated = {key: getattr(self, key) for key in vars(Project())}
+        return stated | {"_instance": None, "_lineage": None, "_ordered_jobs": self.same_orders}
 
     __hash__ = None  # type: ignore[assignment]
 

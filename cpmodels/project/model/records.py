@@ -12,13 +12,16 @@ from typing import Any, Literal, TypeAlias
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_MAGNITUDE
 from cpmodels.core.linear import Expression, Relation
-from cpmodels.core.values import integer, integers, is_list, name_text
+from cpmodels.core.result import Number
+from cpmodels.core.values import integer, integers, is_list, name_text, rational
 from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.objectives import PiecewiseLinear
 from cpmodels.project.model.profiles import Capacity, Repeating, Steps, as_profile
 
 Demand: TypeAlias = int | tuple[int, ...]
+
+_FREE = Fraction(0)
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,10 @@ class Resource:
     weight: Fraction | None = None
     calendar: Calendar | None = field(default=None, hash=False, repr=False)
     working_capacity: Capacity | None = field(default=None, hash=False, repr=False)
+    skills: tuple[str, ...] = field(default=(), repr=False)
+    no_idle: bool = field(default=False, repr=False)
+    batch: bool = field(default=False, repr=False)
+    minimum: Capacity | None = field(default=None, hash=False, repr=False)
     _lineage: int = field(default=0, compare=False, repr=False)
 
     @cached_property
@@ -47,7 +54,31 @@ class Resource:
         return self.profile.at(time)
 
 
-def name_of(value: object, kind: type[Resource | Activity]) -> str:
+@dataclass(frozen=True)
+class Stock:
+    """A level that activities take from and add to. `Project.add_stock` returns it.
+
+    Attributes
+    ----------
+    name : str
+    initial : int
+        The level before time 0.
+    minimum : int
+    maximum : int or None
+        The limits of the level, once all changes at one time have netted out.
+    deliveries : mapping of int to int
+        By time, the amount that arrives; or that leaves, if it is negative.
+    """
+
+    name: str
+    initial: int = 0
+    minimum: int = 0
+    maximum: int | None = None
+    deliveries: Mapping[int, int] = field(default_factory=dict, hash=False)
+    _lineage: int = field(default=0, compare=False, repr=False)
+
+
+def name_of(value: object, kind: type[Resource | Activity | Stock]) -> str:
     """The name of a handle of that kind, or the name itself."""
     if isinstance(value, str):
         return value
@@ -58,14 +89,36 @@ def name_of(value: object, kind: type[Resource | Activity]) -> str:
 
 @dataclass(frozen=True, init=False)
 class Mode:
-    """One way to carry out an activity. A demand is a number, or a list as long as the duration."""
+    """One way to carry out an activity.
+
+    Parameters
+    ----------
+    duration : int
+        The periods of work.
+    demands : mapping, optional
+        By resource, a number, or a list as long as the duration.
+    name : str, optional
+        For `Activity.in_mode`, tables and pictures.
+    cost : number, default 0
+        What the objective `TotalCost` counts if this mode is chosen.
+
+    Raises
+    ------
+    InputError
+        If a number is not whole or is negative, or a list has the wrong length.
+    """
 
     duration: int
     demands: Mapping[str, Demand] = field(hash=False)
     name: str | None
+    cost: Fraction = field(default=_FREE, hash=False, repr=False)
 
     def __init__(
-        self, duration: int, demands: Mapping[Any, int | Iterable[int]] | None = None, name: str | None = None
+        self,
+        duration: int,
+        demands: Mapping[Any, int | Iterable[int]] | None = None,
+        name: str | None = None,
+        cost: Number = 0,
     ) -> None:
         duration = integer(duration, "duration", minimum=0)
         if demands is not None and type(demands) is not dict and not isinstance(demands, Mapping):
@@ -79,6 +132,8 @@ class Mode:
         object.__setattr__(self, "duration", duration)
         object.__setattr__(self, "demands", by_name)
         object.__setattr__(self, "name", None if name is None else name_text(name, "a mode's name"))
+        if type(cost) is not int or cost:
+            object.__setattr__(self, "cost", rational(cost, "a mode's cost"))
 
 
 def _demand(amount: object, resource: str, duration: int) -> Demand:
@@ -95,7 +150,11 @@ def _demand(amount: object, resource: str, duration: int) -> Demand:
 
 @dataclass(frozen=True)
 class Activity:
-    """Something to schedule in one of its `modes`. `start`, `end` and `in_mode` make linear constraints."""
+    """Something to schedule in one of its `modes`. Its fields are the arguments of `Project.add_activity`.
+
+    `start`, `end`, `present` and `in_mode` make linear constraints and objectives. A group is an activity
+    with `members`: it has no work of its own, and holds its demands from their first start to their last end.
+    """
 
     name: str
     modes: tuple[Mode, ...] = field(hash=False)
@@ -108,6 +167,16 @@ class Activity:
     pausable: bool = False
     label: str | None = None
     product: str | None = None
+    optional: bool = False
+    skip_cost: Fraction = field(default=_FREE, hash=False)
+    max_hold: int | float = 0
+    consumes: Mapping[str, int] = field(default_factory=dict, hash=False)
+    produces: Mapping[str, int] = field(default_factory=dict, hash=False)
+    skills: Mapping[str, int] = field(default_factory=dict, hash=False)
+    members: tuple[str, ...] = field(default=(), hash=False)
+    calendar: Calendar | None = field(default=None, hash=False)
+    _working: Steps | Repeating | None = field(default=None, hash=False)
+    """The periods of `calendar`: 1 in working time, and otherwise 0."""
     _lineage: int = field(default=0, compare=False)
 
     def __repr__(self) -> str:
@@ -138,6 +207,11 @@ class Activity:
     def end(self) -> Expression:
         """The end, as a variable."""
         return Expression({Variable(self.name, "end"): Fraction(1)})
+
+    @property
+    def present(self) -> Expression:
+        """A variable that is 1 if the activity is done, and 0 if it is left out."""
+        return Expression({Variable(self.name, "present"): Fraction(1)})
 
     def in_mode(self, mode: int | str) -> Expression:
         """A variable that is 1 if the activity runs in that mode, given by index or name, and otherwise 0."""
@@ -200,7 +274,10 @@ def as_anchoring(kind: object) -> Anchoring:
 
 @dataclass(frozen=True)
 class Precedence:
-    """`min_lag <= point(after) - point(before) <= max_lag`. A `weight` prices each period outside."""
+    """`min_lag <= point(after) - point(before) <= max_lag`. A `weight` prices each period outside.
+
+    With a `calendar`, only its working periods count.
+    """
 
     before: str
     after: str
@@ -208,6 +285,9 @@ class Precedence:
     max_lag: int | None = None
     kind: Anchoring = Anchoring.END_START
     weight: Fraction | None = None
+    calendar: Calendar | None = field(default=None, hash=False, repr=False)
+    _working: Steps | Repeating | None = field(default=None, hash=False, repr=False)
+    """The periods of `calendar`: 1 in working time, and otherwise 0."""
 
 
 @dataclass(frozen=True)
@@ -230,6 +310,32 @@ class Setup:
     before: str
     after: str
     duration: int
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    """Exactly one of the `branches` is done. `Project.add_choice` returns it.
+
+    Attributes
+    ----------
+    branches : tuple of tuple of str
+        The names of the activities of each branch.
+    """
+
+    branches: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class SameOrder:
+    """Jobs that pass some machines in one order. `Project.add_same_order` returns it.
+
+    Attributes
+    ----------
+    jobs : tuple of mapping of str to str
+        For each job, the name of its activity on each machine that it visits.
+    """
+
+    jobs: tuple[Mapping[str, str], ...] = field(hash=False)
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,21 @@ class Scheduled(NamedTuple):
 
 
 class Schedule(Mapping[str, Scheduled], Displayable):
-    """The start, end and mode of each activity, by its name or its handle."""
+    """The start, end and mode of each activity that is done, by its name or its handle.
 
-    def __init__(self, entries: Mapping[str, Scheduled]) -> None:
+    Parameters
+    ----------
+    entries : mapping of str to Scheduled
+        By name. An optional activity without an entry is left out.
+    staff : mapping, optional
+        By the name of an activity, the skill that each of its people gives, by their names.
+    """
+
+    def __init__(
+        self, entries: Mapping[str, Scheduled], staff: Mapping[str, Mapping[str, str]] | None = None
+    ) -> None:
         self._entries = dict(entries)
+        self._teams = {name: dict(team) for name, team in (staff or {}).items() if team}
 
     def __getitem__(self, activity: Activity | str) -> Scheduled:
         return self._entries[activity.name if isinstance(activity, Activity) else activity]
@@ -41,5 +52,40 @@ class Schedule(Mapping[str, Scheduled], Displayable):
         """The latest end."""
         return max((entry.end for entry in self._entries.values()), default=0)
 
+    @property
+    def staff(self) -> Mapping[Activity | str, Mapping[str, str]]:
+        """By activity, the skill that each of its people gives. It is empty where no skill is needed."""
+        return _Staff(self)
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) is True and self._teams == getattr(other, "_teams", self._teams)
+
+    __hash__ = None  # type: ignore[assignment]
+
     def __repr__(self) -> str:
         return f"<Schedule of {len(self)} activities, makespan {self.makespan}>"
+
+
+class _Staff(Mapping[Activity | str, Mapping[str, str]]):
+    """Lists the activities that have people, and answers for any that is in the schedule."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule = schedule
+
+    def __getitem__(self, activity: Activity | str) -> Mapping[str, str]:
+        name = activity.name if isinstance(activity, Activity) else activity
+        if name not in self._schedule:
+            raise KeyError(name)
+        return dict(self._schedule._teams.get(name, {}))
+
+    def __contains__(self, activity: object) -> bool:
+        return getattr(activity, "name", activity) in self._schedule._teams
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._schedule._teams)
+
+    def __len__(self) -> int:
+        return len(self._schedule._teams)
+
+    def __repr__(self) -> str:
+        return repr(self._schedule._teams)

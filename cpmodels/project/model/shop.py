@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -10,13 +11,17 @@ from typing import Any
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.result import Number
 from cpmodels.core.values import flag, items, name_text, optional_integer, pairs
-from cpmodels.project.model import arguments as records
+from cpmodels.project.model import arguments
 from cpmodels.project.model.calendars import Calendar
+from cpmodels.project.model.machines import is_machine
 from cpmodels.project.model.profiles import Repeating, Steps, as_capacity, as_profile
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Resource
 from cpmodels.project.model.setups import ProductSetups, new_product_setups
 from cpmodels.project.model.timeline import When
+
+_SHOPS_ORDER = 0
+"""The number of a permutation shop's own rule. Those of `add_same_order` begin at 1."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Job:
 
 class Shop(Project):
     """A project of jobs on machines. Every verb and every method of `Project` works on it.
+
+    With `permutation`, the jobs keep one order on all machines of capacity 1.
 
     >>> shop = Shop(machines=["saw", "lathe", "mill"])
     >>> job = shop.add_job("shaft", [("saw", 2), {"lathe": 4, "mill": 6}], due=8)
@@ -45,8 +52,10 @@ class Shop(Project):
         machines: Iterable[str] = (),
         start: date | str | None = None,
         unit: str | timedelta | None = None,
+        permutation: bool = False,
     ) -> None:
         super().__init__(name, horizon, start=start, unit=unit)
+        self._is_permutation = flag(permutation, "permutation")
         self._awaiting_product: dict[str, str] = {}
         """By operation, the job whose name becomes its product once the shop has setups by product."""
         for machine in items(machines, "machines"):
@@ -59,18 +68,21 @@ class Shop(Project):
         *,
         setups: int | Mapping[tuple[str, str], int] | None = None,
         calendar: Calendar | None = None,
+        no_idle: bool = False,
+        batch: bool = False,
     ) -> Resource:
         """Add a machine; a `capacity` above 1 makes it a group of identical ones.
 
         `setups` is the time for any change of product, or maps `(product before, product after)` to a time.
+        The other parameters are those of `add_resource`.
         """
         with located(f"machine {quote(name)}"):
             capacity = as_capacity(capacity)
             if setups is not None:
                 new_product_setups(name, setups, None)
-                if any(top > 1 for _, top in as_profile(capacity).steps):
+                if not batch and any(top > 1 for _, top in as_profile(capacity).steps):
                     raise InputError("setups need a capacity of at most 1; add the machines one by one")
-        machine = self.add_resource(name, capacity, calendar=calendar)
+        machine = self.add_resource(name, capacity, calendar=calendar, no_idle=no_idle, batch=batch)
         if setups is not None:
             self.set_setups(machine, setups)
         return machine
@@ -103,12 +115,14 @@ class Shop(Project):
         ordered: bool = True,
         max_wait: int | None = None,
         pausable: bool = False,
+        blocking: bool = False,
     ) -> Job:
         """Add a job, whose operations become the activities `name/1`, `name/2` and so on.
 
         An operation is a pair `(machine, duration)`, a mapping from alternative machines to durations, or a
         `Mode`. They run in the given order, at most `max_wait` apart; if not `ordered`, one at a time in any
-        order. `product`, by default the job's name, selects the setup times.
+        order. `product`, by default the job's name, selects the setup times. A `blocking` job keeps each
+        machine until it starts on the next.
         """
         name = name_text(name, "the name of each job")
         with located(f"job {quote(name)}"):
@@ -120,13 +134,18 @@ class Shop(Project):
                 raise InputError("it needs at least one operation")
             if not flag(ordered, "ordered") and max_wait is not None:
                 raise InputError("max_wait needs ordered operations")
+            if flag(blocking, "blocking") and not ordered:
+                raise InputError("blocking needs ordered operations")
+            visits = self._visits(name, steps) if self._is_permutation else {}
             timing = {"release": release, "pausable": pausable, "product": product}
             target = {"due": due, "deadline": deadline, "weight": weight}
             self._refuse_early(name, steps, ordered, {**timing, **target})
         if ordered:
-            job = self._add_route(name, steps, timing, target, max_wait)
+            job = self._add_route(name, steps, timing, target, max_wait, blocking)
         else:
             job = self._add_open_job(name, steps, timing, target)
+        if visits:
+            self._ordered_jobs.append((_SHOPS_ORDER, visits))
         if product is None:
             self._awaiting_product |= {operation.name: name for operation in job.operations}
         return job
@@ -144,43 +163,51 @@ class Shop(Project):
             named = [(self.resource(machine).name, duration) for machine, duration in choices]
             return [Mode(time, {machine: 1}, machine if len(named) > 1 else None) for machine, time in named]
 
+    def _visits(self, job: str, steps: list[list[Mode]]) -> dict[str, str]:
+        """By machine, the name of the job's operation on it."""
+        visits: dict[str, str] = {}
+        for k, modes in enumerate(steps, 1):
+            used = (self.resource(name) for mode in modes for name in mode.demands)
+            for machine in dict.fromkeys(own.name for own in used if is_machine(own) and not own.skills):
+                if machine in visits:
+                    raise InputError(f"it visits {quote(machine)} twice, so the shop has no one order")
+                visits[machine] = f"{job}/{k}"
+        return visits
+
     def _refuse_early(self, name: str, steps: list[list[Mode]], ordered: bool, given: dict[str, Any]) -> None:
         """Try each operation first, so that a refused job leaves nothing behind."""
         if not ordered:
-            records.new_name(name, "resource", self._resources)
-            records.new_name(name, "activity", self._activities)
+            arguments.new_name(name, "resource", self._resources)
+            arguments.new_name(name, "activity", self._activities)
         for k, modes in enumerate(steps, 1):
             trial = self.add_activity(f"{name}/{k}", modes=modes, **given)
             del self._activities[trial.name]
 
     def _add_route(
-        self, name: str, steps: list[list[Mode]], timing: Any, target: Any, max_wait: int | None
+        self,
+        name: str,
+        steps: list[list[Mode]],
+        timing: Any,
+        target: Any,
+        max_wait: int | None,
+        blocking: bool,
     ) -> Job:
         route: list[Activity] = []
+        hold = (math.inf if max_wait is None else max_wait) if blocking else 0
         for k, modes in enumerate(steps, 1):
-            costs = target if k == len(steps) else {"weight": 0}
+            costs = target if k == len(steps) else {"weight": 0, "max_hold": hold}
             route.append(self.add_activity(f"{name}/{k}", modes=modes, **timing, **costs))
             if k > 1:
-                self.add_precedence(route[-2], route[-1], max_lag=max_wait)
+                self.add_precedence(route[-2], route[-1], max_lag=0 if blocking else max_wait)
         return Job(name, tuple(route), route[-1])
 
     def _add_open_job(self, name: str, steps: list[list[Mode]], timing: Any, target: Any) -> Job:
         self.add_resource(name)
         operations = []
         for k, modes in enumerate(steps, 1):
-            holding = [Mode(mode.duration, {**mode.demands, name: 1}, mode.name) for mode in modes]
+            holding = [Mode(mode.duration, {**mode.demands, name: 1}, mode.name, mode.cost) for mode in modes]
             operations.append(self.add_activity(f"{name}/{k}", modes=holding, weight=0, **timing))
         milestone = self.add_activity(name, 0, **target)
         for operation in operations:
             self.add_precedence(operation, milestone)
         return Job(name, tuple(operations), milestone)
-
-    def __eq__(self, other: object) -> bool:
-        """A shop equals the plain project that its file reads back as."""
-        return isinstance(other, Project) and _plain(self) == _plain(other)
-
-
-def _plain(project: Project) -> Project:
-    plain = Project()
-    vars(plain).update({key: getattr(project, key) for key in vars(plain)})
-    return plain

@@ -23,8 +23,9 @@ from cpmodels.core.jit import Floats
 from cpmodels.core.run import Run
 from cpmodels.core.tables import table
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER, Lags, frozen
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import NEVER, Instance, Lags, frozen
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
 from heuristics.project.annealing.walk import BEST, CURRENT, TRIAL, Scoring, Walk, anneal
 from heuristics.project.decoding import placer

@@ -15,7 +15,7 @@ import numpy as np
 
 from cpmodels.core.jit import Floats, Ints, inlined, inner, int64, kernel
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER, Budgets, Costs, Lags, Rows
+from cpmodels.project.compiled.arrays import NEVER, Budgets, Costs, Lags, Rows
 from heuristics.project.decoding.candidates import Candidates, Indices, copy_row, is_better
 from heuristics.project.decoding.fast import Lists
 from heuristics.project.decoding.placer import (

@@ -23,8 +23,9 @@ from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.core.tables import Table, table
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import offsets
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import Instance, offsets
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
 from heuristics.project.beam.prices import Prices, find_prices
 from heuristics.project.beam.slots import UNSTARTED, Slots, find_ties, narrow, new_slots

@@ -14,7 +14,8 @@ import numpy as np
 from bounds.project.components import strong_components
 from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Bools, Ints
-from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, offsets
+from cpmodels.project.compiled.arrays import NEVER, Arcs, offsets
+from cpmodels.project.compiled.instance import Instance
 
 _LARGEST_BLOCK = 16
 _TIGHT_SLACKS = (8.0, 3.0, 1.0, 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 
 Indices: TypeAlias = NDArray[np.uint32]
 """Unsigned, so that Numba does not test each for being negative."""

@@ -11,8 +11,9 @@ from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import MODE, NEVER, Arcs, Lags, frozen
 from cpmodels.project.compiled.domains import Domain
-from cpmodels.project.compiled.instance import MODE, NEVER, Arcs, Instance, Lags, frozen
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.decoding.candidates import Candidates, keep_no_worse, new_candidates
 from heuristics.project.decoding.dense import Dense, decode_dense, new_dense, suits_dense

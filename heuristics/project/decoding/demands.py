@@ -8,7 +8,8 @@ import numpy as np
 
 from bounds.project.network import run_modes
 from cpmodels.core.jit import Bools, Ints
-from cpmodels.project.compiled.instance import Instance, offsets
+from cpmodels.project.compiled.arrays import offsets
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.blocks import Blocks
 
 

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from bounds.project.network import run_modes
 from cpmodels.core.jit import Ints, inlined, inner, int64, kernel
-from cpmodels.project.compiled.instance import NEVER, Instance, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.candidates import Candidates, Indices
 from heuristics.project.decoding.lanes import LANES, at_least, subtract, trailing_zeros
 from heuristics.search.rng import Rng, uniform

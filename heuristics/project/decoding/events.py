@@ -12,7 +12,8 @@ import numpy as np
 
 from cpmodels.core.jit import Ints, inlined
 from cpmodels.core.tables import Table, table
-from cpmodels.project.compiled.instance import NEVER, Instance, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.demands import Demands, spread
 
 _BREAK = -(2**61)

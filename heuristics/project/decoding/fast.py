@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Ints, inner, int64, kernel
-from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.blocks import Blocks, find_blocks
 from heuristics.project.decoding.candidates import Candidates, Indices
 from heuristics.project.decoding.lookback import FIRST_FLOOR, next_floor

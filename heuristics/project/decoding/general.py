@@ -10,7 +10,7 @@ ejections an activity stays, and the broken constraint is left for the search to
 from __future__ import annotations
 
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 from heuristics.project.decoding.candidates import Candidates
 from heuristics.project.decoding.lookback import FIRST_FLOOR, next_floor
 from heuristics.project.decoding.mending import intruder, mend_exclusives, mend_row

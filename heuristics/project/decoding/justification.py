@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from cpmodels.core.jit import Ints
-from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.instance import Instance
 
 
 def free_until(instance: Instance) -> Ints:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import TypeAlias
 
 from cpmodels.core.jit import inlined
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 
 Floor: TypeAlias = tuple[int, int, int, int]
 """The floor itself; the least starts of the last chunk and of this one; and how many this one has."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from cpmodels.core.jit import inner
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import END, MODE
+from cpmodels.project.compiled.arrays import END, MODE
 from heuristics.project.decoding.placing import PLACED, holds
 
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from bounds.project.network import run_modes
-from cpmodels.project.compiled.instance import NEVER, Capacities, Instance, Lags, Runs, frozen
+from cpmodels.project.compiled.arrays import NEVER, Capacities, Lags, Runs, frozen
+from cpmodels.project.compiled.instance import Instance
 
 
 def mirrored(instance: Instance, pivot: int) -> Instance:

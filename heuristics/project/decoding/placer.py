@@ -13,8 +13,9 @@ from cpmodels.core.jit import Ints, inlined, inner
 from cpmodels.core.overloads import by_type
 from cpmodels.core.tables import Table, table
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER, offsets
 from cpmodels.project.compiled.horizon import serial_horizon
-from cpmodels.project.compiled.instance import NEVER, Instance, offsets
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.blocks import Blocks
 from heuristics.project.decoding.candidates import Indices
 from heuristics.project.decoding.demands import joint_demands, padded

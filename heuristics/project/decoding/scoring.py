@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cpmodels.core.jit import Ints, inner, kernel
-from cpmodels.project.compiled.instance import END, MODE, Budgets, Costs, Lags, Rows
+from cpmodels.project.compiled.arrays import END, MODE, Budgets, Costs, Lags, Rows
 from heuristics.project.decoding.candidates import Candidates, Indices
 
 

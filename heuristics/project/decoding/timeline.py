@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cpmodels.core.jit import inner
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 
 
 @inner

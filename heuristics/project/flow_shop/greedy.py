@@ -7,7 +7,8 @@ import numpy as np
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.core.tables import table
-from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.flow_shop.insertion import Direction, Greedy, iterate
 from heuristics.project.flow_shop.routes import SKIPPED, FlowShop, flow_shop
 from heuristics.project.job_shop.annealing import Annealer

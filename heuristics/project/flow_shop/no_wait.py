@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER, Instance, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.features import DEADLINES
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.flow_shop.distances import Distances

@@ -12,7 +12,7 @@ import numpy as np
 
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 from heuristics.project.flow_shop.greedy import TEMPERATURE, new_greedy, timed
 from heuristics.project.flow_shop.insertion import iterate
 from heuristics.project.flow_shop.routes import SKIPPED, FlowShop

@@ -12,7 +12,8 @@ import numpy as np
 
 from bounds.project.paths import longest_paths
 from cpmodels.project import features
-from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, Ints
+from cpmodels.project.compiled.arrays import NEVER, Arcs, Ints
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.flow_shop.routes import SKIPPED, spread, stage_table
 from heuristics.project.job_shop.machines import Options, machine_options
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.project.paths import longest_paths
-from cpmodels.project.compiled.instance import Arcs, Ints
+from cpmodels.project.compiled.arrays import Arcs, Ints
 from heuristics.project.job_shop.layout import Layout
 
 SKIPPED = -1

@@ -5,7 +5,8 @@ from __future__ import annotations
 from bounds.project.tours import assignment_bound
 from cpmodels.core.run import Run
 from cpmodels.project import features
-from cpmodels.project.compiled.instance import Instance, Ints
+from cpmodels.project.compiled.arrays import Ints
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.flow_shop.rigid import RigidShop, rigid_shop
 from heuristics.project.flow_shop.routes import FlowShop, flow_shop
 from heuristics.project.job_shop.layout import Layout, shop_layout

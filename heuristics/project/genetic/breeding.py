@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cpmodels.core.jit import Ints, inlined, inner, int64, kernel
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 from heuristics.project.decoding.candidates import Candidates, Indices, copy_row, is_better
 from heuristics.project.decoding.space import Space, meet_budgets, move_in_list, other_mode, retarget
 from heuristics.search.rng import Rng, below, uniform

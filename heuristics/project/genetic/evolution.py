@@ -22,7 +22,7 @@ import threading
 import numpy as np
 
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.model.project import Project
 from heuristics.project.decoding.candidates import Candidates
 from heuristics.project.genetic.breeding import admit, breed

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cpmodels.core.jit import Ints
 from cpmodels.core.tables import table
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 from heuristics.project.job_shop.cooling import Stretch
 from heuristics.project.job_shop.layout import Followers, Layout, Plan
 from heuristics.project.job_shop.sweeps import DEPTH, IDLE, Floor, Side, anneal

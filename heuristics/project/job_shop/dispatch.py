@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cpmodels.core.jit import inner, kernel
 from cpmodels.core.tables import Table, table
-from cpmodels.project.compiled.instance import NEVER, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
 from heuristics.project.job_shop.layout import Layout, Plan
 
 _HASTE = 4

@@ -14,7 +14,8 @@ from bounds.project.paths import longest_paths
 from cpmodels.core.run import Run
 from cpmodels.core.tables import Table, table
 from cpmodels.project import features
-from cpmodels.project.compiled.instance import NEVER, Arcs, Instance, Ints, offsets
+from cpmodels.project.compiled.arrays import NEVER, Arcs, Ints, offsets
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.job_shop.machines import Options, machine_options
 

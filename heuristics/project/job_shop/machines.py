@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.project.compiled.instance import Instance, Ints, frozen, offsets
+from cpmodels.project.compiled.arrays import Ints, frozen, offsets
+from cpmodels.project.compiled.instance import Instance
 
 
 class Options(NamedTuple):

@@ -13,7 +13,7 @@ import numpy as np
 
 from cpmodels.core.jit import Ints, inlined, inner, kernel
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER
+from cpmodels.project.compiled.arrays import NEVER
 from heuristics.search.memory import TabuMemory, advance, forbid, is_tabu
 from heuristics.search.rng import Rng, uniform
 

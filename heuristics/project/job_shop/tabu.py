@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cpmodels.core.tables import table
-from cpmodels.project.compiled.instance import NEVER, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
 from heuristics.project.job_shop.layout import Layout, Plan
 from heuristics.project.job_shop.moves import ATTRIBUTES, Graph, search_shop
 from heuristics.search.memory import new_memory

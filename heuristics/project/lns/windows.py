@@ -14,8 +14,8 @@ import numpy as np
 
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import NEVER
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
 

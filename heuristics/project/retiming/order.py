@@ -14,7 +14,8 @@ import numpy as np
 
 from bounds.project.network import joined, run_modes
 from cpmodels.core.jit import Ints
-from cpmodels.project.compiled.instance import MODE, Arcs, Instance
+from cpmodels.project.compiled.arrays import MODE, Arcs
+from cpmodels.project.compiled.instance import Instance
 
 _ORIGIN = -1
 

@@ -15,7 +15,8 @@ import numpy as np
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.jit import Ints, inlined, int64
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.sequencing.records import record, records
 
 ALWAYS = 0

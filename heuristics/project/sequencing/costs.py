@@ -8,7 +8,8 @@ import numpy as np
 
 from cpmodels.core.jit import Floats, Ints, inlined
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER, Instance, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.sequencing.records import record, records
 
 HINGE = record(whole="time", real="slope guide jump", index="point next")

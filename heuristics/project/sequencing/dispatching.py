@@ -15,7 +15,7 @@ import numpy as np
 
 from cpmodels.core.jit import Floats, Ints, inner, int64, kernel
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
 from heuristics.project.sequencing.calendars import Calendars, fit
 from heuristics.project.sequencing.plant import Plant
 from heuristics.project.sequencing.pools import STUCK

@@ -13,7 +13,7 @@ import numpy as np
 
 from cpmodels.core.jit import Bools, Floats, Ints, kernel
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
 from heuristics.project.sequencing.calendars import Calendars
 from heuristics.project.sequencing.plant import ARC, MODE, Plant
 from heuristics.project.sequencing.pools import Pools, with_room

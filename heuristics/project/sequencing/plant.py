@@ -8,7 +8,8 @@ import numpy as np
 
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER, Instance, offsets
+from cpmodels.project.compiled.arrays import NEVER, offsets
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.sequencing.calendars import ALWAYS, Calendars, Opening, new_calendars, opening_of
 from heuristics.project.sequencing.costs import Prices, prices_of
 from heuristics.project.sequencing.pools import PHASE, STUCK, USE, Pools, new_pools

@@ -12,7 +12,8 @@ import numpy as np
 
 from cpmodels.core.jit import Ints, inlined, inner, int64
 from cpmodels.core.tables import Table
-from cpmodels.project.compiled.instance import NEVER, Instance
+from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.sequencing.calendars import Calendars, fit
 from heuristics.project.sequencing.records import record, records
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.project import features
-from cpmodels.project.compiled.instance import Instance, Ints, offsets
+from cpmodels.project.compiled.arrays import Ints, offsets
+from cpmodels.project.compiled.instance import Instance
 
 SUPPORT = features.Support(
     "the method 'sequences'",

@@ -15,7 +15,7 @@ import numpy as np
 from cpmodels.core.jit import Floats, Ints, kernel
 from cpmodels.core.run import Run
 from cpmodels.core.throttle import BATCH_SECONDS
-from cpmodels.project.compiled.instance import offsets
+from cpmodels.project.compiled.arrays import offsets
 from heuristics.project.sequencing.board import Board
 from heuristics.project.sequencing.calendars import ALWAYS
 from heuristics.project.sequencing.costs import END, HINGE, WORKED

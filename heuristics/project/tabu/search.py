@@ -19,8 +19,8 @@ from __future__ import annotations
 import numpy as np
 
 from cpmodels.core.run import Run
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import NEVER
 from cpmodels.project.model.project import Project
 from heuristics.project.decoding.candidates import copy_row
 from heuristics.project.job_shop.layout import shop_layout

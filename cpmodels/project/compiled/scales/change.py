@@ -54,6 +54,10 @@ class Change:
         """An entry of a schedule, on the old scale."""
         return entry
 
+    def restored(self, schedule: Schedule) -> Schedule:
+        """A schedule of the changed project, as one of the old."""
+        return Schedule({name: self.restore(entry) for name, entry in schedule.items()}, schedule._teams)
+
     def old_objective(self, value: Fraction) -> Fraction:
         """The old objective for a new one. It never falls, so it also carries bounds."""
         return value
@@ -68,7 +72,8 @@ class Change:
             {
                 name: Scheduled(self.time(start), self.deadline(end), mode)
                 for name, (start, end, mode) in schedule.items()
-            }
+            },
+            schedule._teams,
         )
 
     def apply(self, project: Project) -> Project:

@@ -20,9 +20,16 @@ from cpmodels.project.compiled.scales.change import Change
 from cpmodels.project.compiled.scales.factor import find_factor
 from cpmodels.project.compiled.scales.origin import find_origin
 from cpmodels.project.compiled.scales.working_time import find_working_time
-from cpmodels.project.features import features_of
+from cpmodels.project.features import Features, features_of
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
+
+FINDERS: tuple[Callable[[Project, Features], Change | None], ...] = (
+    find_origin,
+    find_working_time,
+    find_factor,
+)
+"""Each gives a change that keeps the optimum, or None. They are tried in this order."""
 
 _QUOTED = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
 
@@ -36,7 +43,7 @@ class Rescaled(NamedTuple):
     def restore(self, schedule: Schedule) -> Schedule:
         """One of its schedules, on the user's scale."""
         for change in reversed(self.changes):
-            schedule = Schedule({name: change.restore(entry) for name, entry in schedule.items()})
+            schedule = change.restored(schedule)
         return schedule
 
     def old_objective(self, value: Fraction) -> Number:
@@ -50,7 +57,7 @@ def simplest_scale(project: Project) -> Rescaled:
     """The project after each change of scale that keeps its optimum."""
     rescaled, used = Rescaled(project, ()), compile_project(project).features
     try:
-        for find in (find_origin, find_working_time, find_factor):
+        for find in FINDERS:
             if change := find(rescaled.project, used):
                 rescaled = Rescaled(change.apply(rescaled.project), (*rescaled.changes, change))
                 used = features_of(rescaled.project)
@@ -124,6 +131,6 @@ def _inner_run(rescaled: Rescaled, run: Run, explain: Callable[[Project, Run], N
     inner.notes.update(run.notes, hint=hint, scale=Rescaled(rescaled.project, ()))
     if hint is not None and not inner.violations(hint):
         inner.part("hint").offer(hint)
-    if run.family.screen:
+    if run.family.screen and run.lower_bound > -math.inf:  # A bound that is asked for by name stands alone.
         run.family.screen(rescaled.project, inner.part("screen"))
     return inner

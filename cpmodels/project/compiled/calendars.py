@@ -1,0 +1,45 @@
+"""States the calendars of activities and lags as resources, which every method already knows."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import count
+
+from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Mode, Resource
+
+
+def calendars_as_resources(project: Project) -> tuple[Project, dict[int, str]]:
+    """The same problem, in which each activity with a calendar takes 1 of an ample resource on that calendar.
+
+    Lags keep their calendars, and get such resources too. Their names are returned by the `id` of each
+    `_working` profile. The project is itself returned if it has no such calendar.
+    """
+    stated = [own._working for own in project.activities] + [own._working for own in project.precedences]
+    profiles = {id(profile): profile for profile in stated if profile}
+    if not profiles:
+        return project, {}
+    copy = project.copy()
+    copy._instance = None
+    free_names = (name for k in count(1) if (name := f"calendar {k}") not in project._resources)
+    by_profile = dict(zip(dict.fromkeys(profiles.values()), free_names, strict=False))
+    for profile, name in by_profile.items():
+        copy._resources[name] = Resource(
+            name, _times(profile, len(project.activities)), _lineage=copy._lineage
+        )
+    names = {key: by_profile[profile] for key, profile in profiles.items()}
+    for activity in project.activities:
+        if activity._working:
+            own = {names[id(activity._working)]: 1}
+            modes = tuple(
+                Mode(mode.duration, {**mode.demands, **own}, mode.name, mode.cost) if mode.duration else mode
+                for mode in activity.modes
+            )
+            copy._activities[activity.name] = replace(activity, modes=modes, calendar=None, _working=None)
+    return copy, names
+
+
+def _times(profile: Steps | Repeating, factor: int) -> Steps | Repeating:
+    steps = Steps([(time, value * factor) for time, value in profile.steps])
+    return Repeating(steps, profile.period, profile.repeat_from) if isinstance(profile, Repeating) else steps

@@ -1,0 +1,83 @@
+"""Levels with a floor: stocks, and the least use of resources. Both are cumulatives of what is not there."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from cpmodels.project.compiled.arrays import NEVER, Ints
+from cpmodels.project.compiled.horizon import spelt_out
+from cpmodels.project.compiled.scales.change import changes
+from cpmodels.project.cpsat.definitions import Term, bounds
+from cpmodels.project.cpsat.intervals import intervals_of
+from cpmodels.project.cpsat.variables import Variables
+from cpmodels.project.model.profiles import as_profile
+from cpmodels.project.model.records import Resource
+
+
+def keep_stocks(variables: Variables) -> None:
+    """A fall takes room from its time on, and a rise until its time. The maximum mirrors the minimum."""
+    stocks = variables.instance.stocks
+    for stock, (initial, least, most) in enumerate(np.column_stack(stocks[:3]).tolist()):
+        own = slice(stocks.first_delivery[stock], stocks.first_delivery[stock + 1])
+        end = max(variables.horizon, int(stocks.delivery_time[own].max(initial=0))) + 1
+        events: list[tuple[Term, int]] = [
+            *zip(stocks.delivery_time[own].tolist(), stocks.delivery_amount[own].tolist(), strict=True),
+            *_events(variables, -stocks.consumed[:, stock], variables.starts, end),
+            *_events(variables, stocks.produced[:, stock], variables.ends, end),
+        ]
+        _keep_above(variables, initial - least, events, end)
+        if most < NEVER:
+            _keep_above(variables, most - initial, [(time, -amount) for time, amount in events], end)
+
+
+def _events(variables: Variables, amounts: Ints, points: Sequence[Term], end: int) -> list[tuple[Term, int]]:
+    """The change of an activity that is left out comes at the `end`, which is never."""
+    return [
+        (variables.if_present(k, points[k], end), int(amounts[k])) for k in np.flatnonzero(amounts).tolist()
+    ]
+
+
+def _keep_above(variables: Variables, spare: int, events: list[tuple[Term, int]], end: int) -> None:
+    if spare + sum(min(0, amount) for _, amount in events) < 0:
+        intervals = [
+            _between(variables, *((0, time) if amount > 0 else (time, end))) for time, amount in events
+        ]
+        room = spare + sum(max(0, amount) for _, amount in events)
+        variables.model.add_cumulative(intervals, [abs(amount) for _, amount in events], room)
+
+
+def _between(variables: Variables, begin: Term, end: Term) -> cp_model.IntervalVar:
+    size = end - begin
+    if not isinstance(size, int):
+        size = variables.define.equal(size, cp_model.Domain(0, max(0, bounds(size)[1])))
+    return variables.model.new_interval_var(begin, size, end, "")
+
+
+def keep_least_use(variables: Variables) -> None:
+    """Each use takes room before its begin and after its end, and the minimum takes its own."""
+    for index, name in enumerate(variables.instance.resource_names):
+        if (resource := variables.project.resource(name)).minimum is not None:
+            _keep_minimum(variables, index, resource, spelt_out(resource.minimum))
+
+
+def _keep_minimum(variables: Variables, index: int, resource: Resource, least_end: int) -> None:
+    define, uses = variables.define, intervals_of(variables).uses[index]
+    until, total = define.maximum([variables.makespan, least_end]), sum(use.run.amount for use in uses)
+    intervals, demands = [], []
+    for use in uses:
+        begin, end = (define.either(use.present, point, 0) for point in (use.begin, use.end))
+        intervals += [_between(variables, 0, begin), _between(variables, end, until)]
+        demands += [use.run.amount] * 2
+    floor, last = as_profile(resource.minimum or 0), max(variables.horizon, least_end)
+    times = {time for profile in (floor, resource.profile) for time, _ in changes(profile, 0, last)}
+    for first, following in pairwise(sorted({*times, last})):
+        if least := floor.at(first) if resource.capacity_at(first) else 0:
+            if least > total:
+                variables.model.add(until <= first)
+            intervals.append(_between(variables, first, following))
+            demands.append(min(least, total))
+    variables.model.add_cumulative(intervals, demands, total)
