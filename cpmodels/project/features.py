@@ -42,6 +42,7 @@ FEATURES: list[Feature] = []
 
 PLAIN_FIELDS = (
     *("Project.name", "Project._lineage", "Project._instance", "Project._timeline", "Project._activities"),
+    "Project._origin",
     *("Activity.name", "Activity.label", "Activity._lineage", "Mode.name", "Mode.duration"),
     *("Resource.name", "Resource._lineage", "LinearConstraint.name", "Stock.name", "Stock._lineage"),
 )

@@ -14,6 +14,7 @@ from cpmodels.files import results
 from cpmodels.files.document import format_document, parse_document
 from cpmodels.files.formats import Format, installed_formats
 from cpmodels.files.native import dump_problem, load_problem, open_envelope
+from cpmodels.files.origin import origin_of
 from cpmodels.files.output import write_atomically
 from cpmodels.files.sheets import TABLE_SUFFIXES, Rows, plain_table, write_rows
 from cpmodels.files.source import Source
@@ -142,6 +143,9 @@ def write(problem: Problem | Result, path: str | os.PathLike[str]) -> None:
         registry.family_of(problem)
         require_kind(path, tables=False)
         write_atomically(path, format_document(dump_problem(problem)) + "\n")
+    elif origin_of(problem.problem).takes(Source(path).suffix):
+        _require_solution(problem, "write")
+        origin_of(problem.problem).write(problem, path)
     elif require_kind(path, tables=True) == "table":
         facts = {"problem": problem.problem.name, **results.summarise(problem)}
         more: dict[str, Rows] = {"summary": [{"key": key, "value": value} for key, value in facts.items()]}
@@ -182,7 +186,11 @@ def to_frame(result: Result) -> DataFrame:
 def _rows(result: Result) -> Rows:
     if not isinstance(result, Result):
         raise InputError(f"expected the result of solve, not {quote(result)}")
-    if result.solution is None:
-        raise InputError(f"the result is {result.status}, so there is no solution to make a table of")
-    results.require_current(result)
+    _require_solution(result, "make a table of")
     return registry.family_of(result.problem).tabulate(result.problem, result.solution)
+
+
+def _require_solution(result: Result, purpose: str) -> None:
+    if result.solution is None:
+        raise InputError(f"the result is {result.status}, so there is no solution to {purpose}")
+    results.require_current(result)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.values import integer, name_text
+from cpmodels.files.origin import Origin
 from cpmodels.project.model.objectives import Makespan, Objective
 from cpmodels.project.model.records import (
     Activity,
@@ -58,6 +59,8 @@ class Contents:
         self._objective: Objective = Makespan()
         self._instance: Any = None
         """The compiled form, which every change drops."""
+        self._origin: Origin | None = None
+        """The file that it was read from, if a schedule can be written back to that."""
         self.horizon = horizon
 
     @property

@@ -493,7 +493,9 @@ class Project(Editing, Problem[Schedule], Displayable):
     def _stated(self) -> dict[str, Any]:
         """What the native file holds, so that a shop equals the plain project that it reads back as."""
         stated = {key: getattr(self, key) for key in vars(Project())}
-        return stated | {"_instance": None, "_lineage": None, "_ordered_jobs": self.same_orders}
+        return (
+            stated | dict.fromkeys(("_instance", "_lineage", "_origin")) | {"_ordered_jobs": self.same_orders}
+        )
 
     __hash__ = None  # type: ignore[assignment]
 

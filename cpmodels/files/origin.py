@@ -1,0 +1,32 @@
+"""The file that a problem was read from, which can take a solution back."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from cpmodels.core.result import Result
+
+
+class Origin:
+    """What a reader leaves in a problem's `_origin`. Copies share it, so it never changes; and it pickles.
+
+    It is no part of what the problem states: it is not compared, and is not in the native file. The problem
+    may have been edited since it was read.
+    """
+
+    order: tuple[str, ...] = ()
+    """The names of the activities and the groups in the order of the user's rows, if that is known."""
+
+    def takes(self, suffix: str) -> bool:
+        """Whether a result that goes to a path with this suffix is written by `write`."""
+        return False
+
+    def write(self, result: Result[Any, Any], path: str | os.PathLike[str]) -> None:
+        """Write the user's file again, with the result's solution in it. The result has one."""
+        raise NotImplementedError
+
+
+def origin_of(problem: object) -> Origin:
+    """Where a problem came from. For one that was stated in code, an origin that takes no file."""
+    return getattr(problem, "_origin", None) or Origin()
