@@ -41,7 +41,7 @@ FORMATS = (
     ),
     Format(
         "patterson",
-        "Patterson's projects",
+        "Patterson's projects, with or without stocks",
         (".rcp",),
         shapes.is_patterson,
         Lazy("cpmodels.project.formats.patterson:read"),
@@ -71,7 +71,7 @@ FORMATS = (
         "dzn",
         "MiniZinc data of projects, with or without costs for early and late starts",
         (".dzn",),
-        _has(r"^[ \t]*n_(tasks|res)[ \t]*=[ \t]*[0-9]+[ \t]*;"),
+        _has(r"^[ \t]*(n_tasks|n_res|nActs)[ \t]*=[ \t]*[0-9]+[ \t]*;"),
         Lazy("cpmodels.project.formats.dzn:read"),
     ),
     Format(

@@ -74,12 +74,18 @@ def _adds_up_as_flexible(source: Source) -> bool:
 
 
 def is_patterson(source: Source) -> bool:
-    """Activities and resources; capacities; then a duration, demands and counted successors each."""
+    """Activities and resources; capacities; then a duration, demands and counted successors each.
+
+    A third number on the first line may count stocks, which add a level each, and a pair to each activity.
+    """
     numbers = _numbers(source)
     if len(numbers) < 4 or min(numbers) < 0 or _is_surely_a_flexible_shop(source):
         return False
-    activities, resources = numbers[:2]
-    return _after_lists(numbers, 2 + resources, activities, lead=1 + resources) == len(numbers)
+    activities, resources, stocks = numbers[:3]
+    if _after_lists(numbers, 2 + resources, activities, lead=1 + resources) == len(numbers):
+        return True
+    end = _after_lists(numbers, 3 + resources + stocks, activities, lead=1 + resources + 2 * stocks)
+    return len(_rows(source)[0]) == 3 and end == len(numbers)
 
 
 def is_job_shop(source: Source) -> bool:

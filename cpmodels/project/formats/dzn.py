@@ -3,6 +3,10 @@
 `d` has the durations, `rr` a row of demands for each resource, `rc` the capacities and `suc` the successors.
 Starts lie below `t_max`. A row of `deadline` has the best start, and the cost of each period before it and
 after it. Activities are named by their numbers, from 1.
+
+A file with `nActs` is a multi-skill project, as Young, Feydy and Schutt write it: `dur` has the durations,
+`sreq` the people that each activity needs by skill, `mastery` the skills of each person, and `pred` and
+`succ` the two sides of each precedence.
 """
 
 from __future__ import annotations
@@ -18,18 +22,17 @@ from cpmodels.project.model.project import Project
 _REQUIRED = ("n_tasks", "n_res", "d", "rr", "rc", "suc")
 _OPTIONAL = ("t_max", "deadline")
 
+_MULTI_SKILL = ("nActs", "dur", "nSkills", "sreq", "nResources", "mastery", "nPrecs", "pred", "succ")
+_DERIVED = ("mint", "maxt", "nUnrels", "unpred", "unsucc", "USEFUL_RES", "POTENTIAL_ACT")
+"""What multi-skill files work out from the rest, for their own model."""
+
 
 def read(source: Source) -> Project:
     """The project of a `.dzn` file."""
     data = parse(source.text)
-    for name in data:
-        if name not in (*_REQUIRED, *_OPTIONAL):
-            raise InputError(
-                f"{quote(name)} is not of a known model; those have {', '.join(_REQUIRED + _OPTIONAL)}"
-            )
-    for name in _REQUIRED:
-        if name not in data:
-            raise InputError(f"{quote(name)} is missing")
+    if "nActs" in data:
+        return _multi_skill(source, data)
+    _require_names(data, _REQUIRED, _OPTIONAL)
     tasks, resources = _number(data["n_tasks"]), _number(data["n_res"])
     project = Project(source.stem)
     for k, capacity in enumerate(_numbers(data["rc"], resources), 1):
@@ -55,6 +58,41 @@ def read(source: Source) -> Project:
                 cost = PiecewiseLinear([(best - 1, early), (best, 0), (best + 1, late)])
                 project.update_activity(str(task), start_cost=cost)
     return project
+
+
+def _multi_skill(source: Source, data: dict[str, Node]) -> Project:
+    _require_names(data, _MULTI_SKILL, _DERIVED)
+    tasks, skills, links = (_number(data[name]) for name in ("nActs", "nSkills", "nPrecs"))
+    project = Project(source.stem)
+    for person, row in enumerate(_members(data["mastery"], _number(data["nResources"])), 1):
+        mastered = [f"S{k}" for k, has in enumerate(_members(row, skills), 1) if _truth(has)]
+        project.add_resource(f"R{person}", skills=mastered)
+    rows = zip(_numbers(data["dur"], tasks), _members(data["sreq"], tasks), strict=True)
+    for task, (duration, row) in enumerate(rows, 1):
+        needs = {f"S{k}": need for k, need in enumerate(_numbers(row, skills), 1)}
+        with row.located():
+            project.add_activity(str(task), duration, skills=needs)
+    for before, after in zip(_numbers(data["pred"], links), _numbers(data["succ"], links), strict=True):
+        with data["pred" if not 1 <= before <= tasks else "succ"].located():
+            project.add_precedence(str(before), str(after))
+    return project
+
+
+def _require_names(data: dict[str, Node], required: tuple[str, ...], optional: tuple[str, ...]) -> None:
+    for name in data:
+        if name not in (*required, *optional):
+            raise InputError(
+                f"{quote(name)} is not of a known model; those have {', '.join(required + optional)}"
+            )
+    for name in required:
+        if name not in data:
+            raise InputError(f"{quote(name)} is missing")
+
+
+def _truth(node: Node) -> bool:
+    if not isinstance(node.value, bool):
+        raise node.error(f"expected true or false, not {quote(node.value)}")
+    return node.value
 
 
 def _number(node: Node) -> int:
