@@ -9,6 +9,7 @@ from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.files.cells import DATE_ORDERS, cell_text, parse_date, parse_number
+from cpmodels.project.model.dates import Dates, schedule_dates
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode
 from cpmodels.project.model.schedule import Schedule, Scheduled
@@ -19,12 +20,13 @@ from cpmodels.project.model.timeline import as_datetime
 def tabulate(project: Project, schedule: Schedule) -> list[dict[str, Any]]:
     """A row for each activity, in the project's order. Columns that no activity needs are left out."""
     activities = [activity for activity in project.activities if activity.name in schedule]
-    rows = [_row(project, activity, schedule[activity]) for activity in activities]
+    dates = schedule_dates(project, schedule)
+    rows = [_row(activity, schedule[activity], dates.get(activity.name)) for activity in activities]
     columns = [column for column in (rows[0] if rows else ()) if any(row[column] is not None for row in rows)]
     return [{column: row[column] for column in columns} for row in rows]
 
 
-def _row(project: Project, activity: Activity, entry: Scheduled) -> dict[str, Any]:
+def _row(activity: Activity, entry: Scheduled, dates: Dates | None) -> dict[str, Any]:
     mode = activity.modes[entry.mode]
     return {
         "activity": activity.name,
@@ -32,8 +34,8 @@ def _row(project: Project, activity: Activity, entry: Scheduled) -> dict[str, An
         "start": entry.start,
         "end": entry.end,
         "duration": mode.duration,
-        "start_date": _date(project, entry.start),
-        "end_date": _date(project, entry.end, end=entry.end > entry.start),
+        "start_date": dates and dates.start,
+        "end_date": dates and dates.end,
         "mode": mode.name or (entry.mode if len(activity.modes) > 1 else None),
         "resources": _resources(mode) or None,
         "lateness": None if activity.due is None else entry.end - activity.due,
@@ -85,19 +87,22 @@ def _entry(project: Project, activity: Activity, row: Mapping[str, Any]) -> dict
         entry["start"] = project.time_of(parse_date(row["start_date"]) or row["start_date"])
     for key in ("start", "end"):
         if key in entry and row.get(f"{key}_date") is not None:
-            is_end = key == "end" and entry["end"] > entry.get("start", 0)
-            _require_same_day(row[f"{key}_date"], _date(project, int(entry[key]), end=is_end), key)
+            is_point = activity.members or not all(mode.duration for mode in activity.modes)
+            sides = (key == "end", key != "end") if is_point else (key == "end",)
+            days = [_date(project, int(entry[key]), end=side) for side in sides]
+            _require_same_day(row[f"{key}_date"], [day for day in days if day], key)
     return entry
 
 
-def _require_same_day(cell: Any, expected: date | None, key: str) -> None:
+def _require_same_day(cell: Any, expected: list[date], key: str) -> None:
     """A spreadsheet may have saved the date in an ambiguous form, so any reading of it will do."""
     readings = set()
     for order in DATE_ORDERS:
         with suppress(InputError):
             readings.add(parse_date(cell, order))
     stated = {as_datetime(day) for day in readings if day}
-    if expected and stated and as_datetime(expected) not in stated:
+    if expected and stated and stated.isdisjoint(map(as_datetime, expected)):
         raise InputError(
-            f"its {key}_date {cell_text(cell)} is not that of its {key}, {expected}; change both or empty one"
+            f"its {key}_date {cell_text(cell)} is not that of its {key}, {expected[0]}; "
+            "change both or empty one"
         )
