@@ -7,7 +7,8 @@ from tests.files.mutations import check_reader
 from tests.files.samples import saved
 
 STOCKS = "4 1 1\n5 2\n0 0 9 9 2 2 3\n2 1 4 0 1 4\n3 1 1 3 1 4\n0 0 9 9 0\n"
-SKILLS = """mint = 3; nActs = 3; dur = [2, 3, 1];
+SKILLS = """mint = 3;
+nActs = 3; dur = [2, 3, 1];
 nSkills = 2; sreq = [| 1, 1, | 0, 1, | 1, 0, |];
 nResources = 2; mastery = [| true, true, | true, false, |];
 nPrecs = 1; pred = [1]; succ = [3];
