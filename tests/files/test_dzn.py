@@ -48,3 +48,31 @@ def test_mistakes_are_located(tmp_path, old, new, message):
 
 def test_damaged_files_are_read_or_refused():
     check_reader(SAMPLE, "sample.dzn", truncations=False)
+
+
+INVESTMENT = """% Three tasks in five periods.
+t_max = 5; n_res = 2; cost = [10, 1];
+n_tasks = 3;
+dur = [3, 2, 2];
+succ = [{}, {3}, {}];
+rr = [| 2, 3, 1
+      | 1, 0, 4 |];
+"""
+
+
+def test_an_investment_file_minimises_the_cost_of_the_peaks(tmp_path):
+    """The first task fits beside the last, so the dear resource peaks at 3 and the cheap one at 5."""
+    (tmp_path / "data").write_text(INVESTMENT)
+    result = cm.solve(cm.read(tmp_path / "data"), method="cpsat", workers=1)
+    assert (result.status, result.objective, result.solution.makespan) == ("optimal", 35, 5)
+
+
+def test_damaged_investment_files_are_read_or_refused():
+    check_reader(INVESTMENT, "sample.dzn", truncations=False)
+
+
+@pytest.mark.parametrize(("folder", "count"), [("investment", 4), ("earliness", 3)])
+def test_the_public_files_read(instances, folder, count):
+    projects = [cm.read(path) for path in (instances / folder).glob("*.dzn")]
+    assert [len(project.resources) for project in projects] == [4] * count
+    assert all(bool(project.objective.peaks) == (folder == "investment") for project in projects)

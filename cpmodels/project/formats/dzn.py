@@ -4,6 +4,9 @@
 Starts lie below `t_max`. A row of `deadline` has the best start, and the cost of each period before it and
 after it. Activities are named by their numbers, from 1.
 
+A file with `n_tasks` and `dur` is a resource investment problem: all activities end by `t_max`, and the
+objective is the sum of each resource's `cost` times its peak use. `succ` has the successors.
+
 A file with `nActs` is a multi-skill project, as Young, Feydy and Schutt write it: `dur` has the durations,
 `sreq` the people that each activity needs by skill, `mastery` the skills of each person, and `pred` and
 `succ` the two sides of each precedence.
@@ -16,11 +19,13 @@ from cpmodels.core.values import integer
 from cpmodels.files.document import Node
 from cpmodels.files.dzn import parse
 from cpmodels.files.source import Source
-from cpmodels.project.model.objectives import PiecewiseLinear, StartCost
+from cpmodels.project.model.objectives import PeakUse, PiecewiseLinear, StartCost
 from cpmodels.project.model.project import Project
 
 _REQUIRED = ("n_tasks", "n_res", "d", "rr", "rc", "suc")
 _OPTIONAL = ("t_max", "deadline")
+
+_INVESTMENT = ("n_tasks", "n_res", "dur", "rr", "cost", "succ", "t_max")
 
 _MULTI_SKILL = ("nActs", "dur", "nSkills", "sreq", "nResources", "mastery", "nPrecs", "pred", "succ")
 _DERIVED = ("mint", "maxt", "nUnrels", "unpred", "unsucc", "USEFUL_RES", "POTENTIAL_ACT")
@@ -32,24 +37,14 @@ def read(source: Source) -> Project:
     data = parse(source.text)
     if "nActs" in data:
         return _multi_skill(source, data)
+    if "dur" in data:
+        return _investment(source, data)
     _require_names(data, _REQUIRED, _OPTIONAL)
-    tasks, resources = _number(data["n_tasks"]), _number(data["n_res"])
-    project = Project(source.stem)
-    for k, capacity in enumerate(_numbers(data["rc"], resources), 1):
+    tasks, project = _number(data["n_tasks"]), Project(source.stem)
+    for k, capacity in enumerate(_numbers(data["rc"], _number(data["n_res"])), 1):
         project.add_resource(f"R{k}", capacity)
-    demands = [_numbers(row, tasks) for row in _members(data["rr"], resources)]
-    for task, duration in enumerate(_numbers(data["d"], tasks)):
-        with data["d"].located():
-            project.add_activity(
-                str(task + 1),
-                duration,
-                {f"R{k}": row[task] for k, row in enumerate(demands, 1) if row[task]},
-                deadline=_number(data["t_max"]) - 1 + duration if "t_max" in data else None,
-            )
-    for task, successors in enumerate(_members(data["suc"], tasks), 1):
-        for successor in map(_number, successors.items()):
-            with successors.located():
-                project.add_precedence(str(task), str(successor))
+    last_start = _number(data["t_max"]) - 1 if "t_max" in data else None
+    _add_tasks(project, data, data["d"], data["suc"], last_start)
     if "deadline" in data:
         project.minimize(StartCost())
         for task, row in enumerate(_members(data["deadline"], tasks), 1):
@@ -58,6 +53,39 @@ def read(source: Source) -> Project:
                 cost = PiecewiseLinear([(best - 1, early), (best, 0), (best + 1, late)])
                 project.update_activity(str(task), start_cost=cost)
     return project
+
+
+def _investment(source: Source, data: dict[str, Node]) -> Project:
+    """Each resource has room for all its demands at once."""
+    _require_names(data, _INVESTMENT, ())
+    tasks, resources = _number(data["n_tasks"]), _number(data["n_res"])
+    project = Project(source.stem, _number(data["t_max"]))
+    for k, row in enumerate(_members(data["rr"], resources), 1):
+        capacity = sum(_numbers(row, tasks))
+        with row.located():
+            project.add_resource(f"R{k}", capacity)
+    _add_tasks(project, data, data["dur"], data["succ"], None)
+    project.minimize(PeakUse({f"R{k}": cost for k, cost in enumerate(_numbers(data["cost"], resources), 1)}))
+    return project
+
+
+def _add_tasks(
+    project: Project, data: dict[str, Node], durations: Node, successors: Node, last_start: int | None
+) -> None:
+    tasks = _number(data["n_tasks"])
+    demands = [_numbers(row, tasks) for row in _members(data["rr"], len(project.resources))]
+    for task, duration in enumerate(_numbers(durations, tasks)):
+        with durations.located():
+            project.add_activity(
+                str(task + 1),
+                duration,
+                {f"R{k}": row[task] for k, row in enumerate(demands, 1) if row[task]},
+                deadline=None if last_start is None else last_start + duration,
+            )
+    for task, own in enumerate(_members(successors, tasks), 1):
+        for successor in map(_number, own.items()):
+            with own.located():
+                project.add_precedence(str(task), str(successor))
 
 
 def _multi_skill(source: Source, data: dict[str, Node]) -> Project:
