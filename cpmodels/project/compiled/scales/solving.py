@@ -16,6 +16,10 @@ from cpmodels.core.run import Run
 from cpmodels.core.translation import TranslatedRun
 from cpmodels.core.values import plain
 from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.restatements.free_modes import find_free_modes
+from cpmodels.project.compiled.restatements.linear_terms import find_linear_terms
+from cpmodels.project.compiled.restatements.max_tardiness import find_max_tardiness
+from cpmodels.project.compiled.restatements.mode_costs import find_mode_costs
 from cpmodels.project.compiled.scales.change import Change
 from cpmodels.project.compiled.scales.factor import find_factor
 from cpmodels.project.compiled.scales.origin import find_origin
@@ -25,6 +29,10 @@ from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 
 FINDERS: tuple[Callable[[Project, Features], Change | None], ...] = (
+    find_free_modes,
+    find_linear_terms,
+    find_max_tardiness,
+    find_mode_costs,
     find_origin,
     find_working_time,
     find_factor,
