@@ -5,7 +5,7 @@ from .comparison.results import Comparison
 from .constraint import ConstraintProblem
 from .constraint.builder import ConstraintModel
 from .core.built import Built
-from .core.errors import InputError, InvalidSolutionError, UnsupportedError
+from .core.errors import InputError, InvalidSolutionError, ModelWarning, UnsupportedError
 from .core.explanation import Cause, Explanation
 from .core.family import Family, Lazy, Problem
 from .core.linear import Expression, Relation
@@ -25,6 +25,7 @@ from .packing.builder import PackingModel
 from .preemptive import CompressibleJobs, MachineCosts, OpenShop, ParallelMachines
 from .preemptive.builder import GridModel
 from .project.cpsat import ProjectModel
+from .project.formats.pyjobshop import PyJobShopProject, from_pyjobshop
 from .project.formats.tables import read_tables
 from .project.model.calendars import Calendar
 from .project.model.objectives import (
@@ -112,6 +113,7 @@ __all__ = [
     "MaxSatModel",
     "MaxTardiness",
     "Mode",
+    "ModelWarning",
     "Objective",
     "OpenShop",
     "Packing",
@@ -126,6 +128,7 @@ __all__ = [
     "Progress",
     "Project",
     "ProjectModel",
+    "PyJobShopProject",
     "Relation",
     "Repeating",
     "Resource",
@@ -160,6 +163,7 @@ __all__ = [
     "compare",
     "evaluate",
     "explain",
+    "from_pyjobshop",
     "lower_bound",
     "pareto",
     "plot",

@@ -21,6 +21,7 @@ from cpmodels.core.clock import CLOCK
 from cpmodels.core.errors import InputError, InvalidSolutionError, UnsupportedError
 from cpmodels.core.family import Method
 from cpmodels.core.values import plain
+from cpmodels.verbs.mistakes import no_model_warnings
 from cpmodels.verbs.modelling import check, evaluate
 from cpmodels.verbs.solving import lower_bound, solve
 
@@ -115,7 +116,8 @@ def _rehearse(task: Task, method: str | Method, options: dict[str, Any]) -> None
 
 def _solution(task: Task, method: str | Method, options: dict[str, Any]) -> Outcome:
     problem = pickle.loads(task.instance.pickled)
-    result = solve(problem, method=method, on_progress=lambda _: None, **task.settings | options)
+    with no_model_warnings():
+        result = solve(problem, method=method, on_progress=lambda _: None, **task.settings | options)
     if result.interrupted:
         raise KeyboardInterrupt
     if result.objective is None:

@@ -33,6 +33,14 @@ class InvalidSolutionError(InputError):
         self.violations = tuple(violations)
 
 
+class ModelWarning(UserWarning):
+    """`solve` gives one where a statement surely does not do what its author meant.
+
+    The problem is still solved as it is stated. To silence the warning, call
+    `warnings.simplefilter("ignore", cm.ModelWarning)`.
+    """
+
+
 class _Place:
     """Readers enter one for each record, so it is cheap, and its text is only made for an error."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import importlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeAlias, TypeVar
 
@@ -125,3 +125,5 @@ class Family:
     """`plot(problem, solution, ax=None)`: the usual picture of a solution, as Matplotlib axes."""
     report: Callable[..., str] | None = None
     """`report(result)`: a self-contained HTML page."""
+    mistakes: Callable[[Any], Iterable[str]] | None = None
+    """A sentence for each statement of a problem that surely misses its aim. `solve` warns of them."""

@@ -17,6 +17,7 @@ from cpmodels.project.model.records import Activity, Resource
 from cpmodels.project.model.schedule import Schedule, Scheduled
 from cpmodels.project.model.solutions import as_schedule
 from cpmodels.project.model.timeline import When, as_time, is_date
+from cpmodels.verbs.mistakes import no_model_warnings
 from cpmodels.verbs.solving import solve
 
 SUPPORT = features.Support("`replan`", features.GENERAL)
@@ -55,7 +56,8 @@ def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result
     hint = Schedule(
         {name: entry._replace(mode=0) if name in chosen else entry for name, entry in old.items()}
     )
-    result = solve(reduced, **{"hint": hint, **options})
+    with no_model_warnings():
+        result = solve(reduced, **{"hint": hint, **options})
     if result.solution is None:
         return replace(result, problem=fixed)
     entries = {name: own._replace(mode=chosen.get(name, own.mode)) for name, own in result.solution.items()}

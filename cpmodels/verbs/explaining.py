@@ -11,6 +11,7 @@ from cpmodels.core.result import Result, SolutionT_co, Status
 from cpmodels.core.threads import supervise
 from cpmodels.files.results import require_current
 from cpmodels.verbs.arguments import new_run
+from cpmodels.verbs.mistakes import no_model_warnings
 from cpmodels.verbs.modelling import solution_of
 from cpmodels.verbs.solving import solve
 
@@ -42,7 +43,8 @@ def explain(
         if result is not None:
             require_current(result)
         if result is None or result.status is Status.UNKNOWN:
-            result = solve(subject, time_limit=max(0, run.time_left / 2), workers=workers, seed=seed)
+            with no_model_warnings():
+                result = solve(subject, time_limit=max(0, run.time_left / 2), workers=workers, seed=seed)
             if result.interrupted:
                 run.stop()
         status, solution = result.status, result.solution

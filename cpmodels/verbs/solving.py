@@ -15,6 +15,7 @@ from cpmodels.core.result import Bound, Number, ProblemT_co, Progress, Result, S
 from cpmodels.core.run import Run
 from cpmodels.core.threads import supervise
 from cpmodels.verbs.arguments import call_method, choose, new_run
+from cpmodels.verbs.mistakes import no_model_warnings, warn_of_mistakes
 
 
 def solve(
@@ -35,7 +36,8 @@ def solve(
     solution or None; `options` go to it. `time_limit` covers the whole call, and Ctrl-C ends it with the best
     result so far. `hint` is a solution to start from; one that breaks a constraint only guides the search.
     One worker, a seed and `max_evaluations` give the same result on every run. `on_progress` is called on the
-    calling thread after each improvement, in place of the terminal's progress line.
+    calling thread after each improvement, in place of the terminal's progress line. One `ModelWarning`
+    lists the statements that surely do not do what their author meant.
     """
     run = new_run(
         problem, method, time_limit=time_limit, workers=workers, seed=seed, max_evaluations=max_evaluations
@@ -50,6 +52,7 @@ def solve(
         _take_hint(run, hint.solution if isinstance(hint, Result) else hint)
 
     try:
+        warn_of_mistakes(run.problem, family)
         if family.warm_up:
             family.warm_up(run)
     except KeyboardInterrupt:
@@ -128,7 +131,8 @@ def _attend(
 
     try:
         if here:
-            work()
+            with no_model_warnings():  # A user's method may solve copies of the problem.
+                work()
         elif supervise(run, work, tick):
             return True
         tick()

@@ -27,6 +27,7 @@ FAMILY = Family(
     plot=Lazy("cpmodels.project.display.plots:plot"),
     report=Lazy("cpmodels.project.display.report.page:report"),
     explain=Lazy("cpmodels.project.explanation:explain"),
+    mistakes=Lazy("cpmodels.project.model.mistakes:mistakes"),
     screen=Lazy("bounds.project.screen:screen"),
     heuristics={
         "priority": OnSimplestScale("heuristics.project.priority.sampling:priority"),
@@ -55,6 +56,8 @@ FAMILY = Family(
         "plant-turnaround": Lazy("models_catalog.project.examples:plant_turnaround"),
         "just-in-time": Lazy("models_catalog.project.examples:just_in_time"),
         "machine-shop": Lazy("models_catalog.project.examples:machine_shop"),
+        "brewery": Lazy("models_catalog.project.examples:brewery"),
+        "maintenance": Lazy("models_catalog.project.examples:maintenance"),
     },
     generators={
         "random-project": random_project,

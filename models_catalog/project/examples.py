@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import permutations
 
-from cpmodels.project.model.objectives import Makespan, PiecewiseLinear, StartCost, TotalTardiness
+from cpmodels.project.model.objectives import Makespan, PiecewiseLinear, StartCost, TotalCost, TotalTardiness
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
@@ -136,3 +136,76 @@ def machine_shop() -> Project:
     shop = random_machine_shop(jobs=6, machines=5, workers=2, route_length=3.5, seed=1)
     shop.name = "machine-shop"
     return shop
+
+
+def brewery() -> Project:
+    """Brews that each hold a tank from filling to cleaning, and draw on malt that arrives by lorry."""
+    project = Project("brewery")  # A period is a shift.
+    brewhouse, tanks = project.add_resource("brewhouse"), project.add_resource("tanks", 3)
+    line = project.add_resource("bottling line", Repeating([1, 1, 0]))
+    malt = project.add_stock("malt", initial=14, maximum=24, deliveries={9: 12, 24: 12})
+    orders = {  # The beer, the sacks of malt, the shifts to ferment and to bottle, and the due date.
+        "pale ale 1": ("pale ale", 5, 9, 3, 18),
+        "pale ale 2": ("pale ale", 5, 9, 3, 36),
+        "lager 1": ("lager", 4, 15, 4, 27),
+        "lager 2": ("lager", 4, 15, 4, 45),
+        "stout": ("stout", 7, 11, 2, 30),
+        "wheat beer": ("wheat beer", 4, 6, 2, 15),
+        "barley wine": ("barley wine", 9, 14, 1, 48),
+    }
+    for order, (beer, sacks, fermenting, bottling, due) in orders.items():
+        brew = project.add_activity(f"brew {order}", 2, {brewhouse: 1}, consumes={malt: sacks}, max_hold=1)
+        ferment = project.add_activity(f"ferment {order}", fermenting)
+        bottle = project.add_activity(
+            f"bottle {order}", bottling, {line: 1}, due=due, pausable=True, product=beer
+        )
+        clean = project.add_activity(f"clean after {order}", 1)
+        project.add_precedence(brew, ferment, max_lag=0)  # The wort can wait a shift, but only in the kettle.
+        project.add_precedence(ferment, bottle, max_lag=6)
+        project.add_precedence(bottle, clean, max_lag=0)
+        project.add_group(f"tank for {order}", [ferment, bottle, clean], {tanks: 1})
+    project.set_setups(line, 1)
+    project.minimize(Makespan() + TotalTardiness())
+    return project
+
+
+def maintenance() -> Project:
+    """A stop in which people with several skills do the required jobs, and the most valuable others."""
+    project = Project("maintenance", horizon=20)  # A period is an hour of the stop.
+    early, late = Steps([(0, 1), (14, 0)]), Steps([(0, 0), (6, 1)])
+    project.add_resource("fitter", skills=["fit"])
+    project.add_resource("welder", early, skills=["weld", "fit"])
+    project.add_resource("electrician", skills=["wire"])
+    project.add_resource("technician", late, skills=["wire", "fit", "inspect"])
+    project.add_resource("inspector", early, skills=["inspect"])
+    project.add_resource("hoist")
+    isolate = project.add_activity("isolate the line", 1, skills={"wire": 1})
+    restart = project.add_activity("restart the line", 2, skills={"wire": 1, "fit": 1})
+    jobs: dict[str, tuple[int, dict[str, int], int, int | None]] = {
+        # The hours, the people, the hoists, and the loss if it waits for the next stop; None if it cannot.
+        "change the gearbox": (5, {"fit": 2}, 1, None),
+        "test the safety valves": (3, {"inspect": 1, "fit": 1}, 0, None),
+        "weld the cracked frame": (4, {"weld": 1}, 1, None),
+        "inspect the weld": (2, {"inspect": 1}, 0, None),
+        "replace the drive": (6, {"wire": 2}, 1, 900),
+        "renew the bearings": (4, {"fit": 2}, 0, 700),
+        "reline the chute": (5, {"weld": 1, "fit": 1}, 0, 600),
+        "rewire the cabinet": (8, {"wire": 1}, 0, 500),
+        "calibrate the scales": (3, {"inspect": 1, "wire": 1}, 0, 300),
+        "align the conveyor": (3, {"fit": 1}, 0, 200),
+    }
+    for job, (hours, skills, hoists, loss) in jobs.items():
+        project.add_activity(
+            job, hours, {"hoist": hoists}, skills=skills, optional=bool(loss), skip_cost=loss or 0
+        )
+    repair = project.add_activity("repair the pump", 4, skills={"fit": 1}, optional=True)
+    swap = project.add_activity(
+        "swap the pump", modes=[Mode(1, {"hoist": 1}, cost=400)], skills={"fit": 1}, optional=True
+    )
+    project.add_choice([repair, swap])
+    project.add_precedence("weld the cracked frame", "inspect the weld")
+    for job in (*jobs, repair.name, swap.name):
+        project.add_precedence(isolate, job)
+        project.add_precedence(job, restart)
+    project.minimize(TotalCost())
+    return project

@@ -31,12 +31,20 @@ def earliest_starts(project):
     return starts
 
 
+OPTIMA = {"brewery": 53, "maintenance": 600}
+"""The examples that go beyond the general project model, and so beyond the paper's extension."""
+
+
 @pytest.mark.parametrize("name", FAMILY.examples)
 def test_each_example_has_a_schedule_and_survives_its_file(name, tmp_path):
     project = FAMILY.examples[name]()
     cm.write(project, tmp_path / "example.json")
     assert (project.name, cm.read(tmp_path / "example.json")) == (name, project)
-    assert cm.solve(project, method="priority", workers=1, max_evaluations=500).solution
+    if name in OPTIMA:
+        result = cm.solve(project, method="cpsat", workers=1)
+        assert (result.status, result.objective) == ("optimal", OPTIMA[name])
+    else:
+        assert cm.solve(project, method="priority", workers=1, max_evaluations=500).solution
 
 
 @pytest.mark.parametrize(
@@ -99,7 +107,7 @@ def test_the_extension_has_the_frequencies_of_the_appendix():
         assert all(1 <= min(new.demands[r]) <= max(new.demands[r]) <= top for r, top in old.demands.items())
 
 
-@pytest.mark.parametrize("name", FAMILY.examples)
+@pytest.mark.parametrize("name", [name for name in FAMILY.examples if name not in OPTIMA])
 def test_any_project_can_be_extended_and_keeps_its_other_parts(name, tmp_path):
     base = FAMILY.examples[name]()
     extended = tau_extension(base)
