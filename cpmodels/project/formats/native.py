@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -27,6 +28,7 @@ _GROUP_KEYS = (
 _ACTIVITY_KEYS = (*_GROUP_KEYS, "duration", "modes", "optional", "skip_cost", "max_hold", "calendar")
 _RESOURCE_KEYS = ("capacity", "renewable", "weight", "calendar", "skills", "no_idle", "batch", "minimum")
 _VARIABLES = ("start", "end", "mode", "present")
+_WHOLE = re.compile(r"-?[0-9]{1,20}")
 _SETUP_KEYS = {"resource", "before", "after", "duration"}
 _PLAIN_RECORDS: dict[str, tuple[Callable[..., object], set[str], set[str]]] = {
     "activities": (
@@ -127,6 +129,8 @@ def _load_resource(project: Project, node: Node) -> None:
 
 def _load_stock(project: Project, node: Node) -> None:
     arguments = _arguments(node.fields(("name",), ("initial", "minimum", "maximum", "deliveries")))
+    if isinstance(by_time := arguments.get("deliveries"), dict):  # The keys of JSON are text.
+        arguments["deliveries"] = [(int(t) if _WHOLE.fullmatch(t) else t, own) for t, own in by_time.items()]
     with node.located():
         project.add_stock(**arguments)
 
@@ -247,7 +251,11 @@ def _load_term(project: Project, node: Node) -> tuple[Variable, Fraction]:
 
 
 def _load_objective(project: Project, node: Node) -> None:
-    parts = {node.value: Node(1)} if isinstance(node.value, str) else node.entries()
+    if isinstance(node.value, str):
+        with node.located():
+            project.minimize(node.value)
+        return
+    parts = node.entries()
     peaks = {name: own.number() for name, own in parts.pop("peak-use", Node({})).entries().items()}
     terms = _load_terms(project, parts.pop("terms", Node([])))
     linear = Expression(terms, parts.pop("constant", Node(0)).number())

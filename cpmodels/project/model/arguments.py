@@ -9,12 +9,13 @@ from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any
 
-from cpmodels.core.errors import InputError, located, quote, unknown
+from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.linear import Relation
 from cpmodels.core.values import (
     flag,
     integer,
+    is_list,
     items,
     name_text,
     optional_integer,
@@ -28,7 +29,16 @@ from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.machines import require_consistent_rules
 from cpmodels.project.model.objectives import PiecewiseLinear
 from cpmodels.project.model.profiles import Repeating, Steps, as_capacity, as_profile
-from cpmodels.project.model.records import Activity, Demand, Mode, Precedence, Resource, Stock, as_anchoring
+from cpmodels.project.model.records import (
+    Activity,
+    Demand,
+    Mode,
+    Precedence,
+    Resource,
+    Stock,
+    as_anchoring,
+    name_of,
+)
 from cpmodels.project.model.timeline import Timeline, as_time
 
 GROUP_DEFAULTS: Mapping[str, Any] = {
@@ -68,8 +78,7 @@ def new_resource(name: str, given: Mapping[str, Any], timeline: Timeline | None,
         if isinstance(profile := as_profile(nominal), Repeating):
             raise InputError("give either a repeating capacity or a calendar, not both")
         capacity = _in_working_time(calendar, profile, timeline)
-    with located("minimum"):
-        minimum = None if given["minimum"] is None else as_capacity(given["minimum"])
+    minimum = None if given["minimum"] is None else as_capacity(given["minimum"], "minimum")
     resource = Resource(
         name,
         capacity,
@@ -146,6 +155,8 @@ def new_activity(name: str, given: Mapping[str, Any], project: Contents) -> Acti
     )
     if not optional and skip_cost:
         raise InputError("skip_cost needs optional=True")
+    if given.get("members"):
+        _require_steady(given["demands"])
     hold = given["max_hold"]
     return Activity(
         name,
@@ -172,7 +183,14 @@ def new_activity(name: str, given: Mapping[str, Any], project: Contents) -> Acti
     )
 
 
-def _amounts(given: object, what: str, name_of: Callable[[Any], str]) -> Mapping[str, int]:
+def _require_steady(demands: object) -> None:
+    """Refuse a group's demand by period, as a group has no periods of its own."""
+    for resource, amount in demands.items() if isinstance(demands, Mapping) else ():
+        if is_list(amount):
+            raise InputError(f"a group holds one amount of {quote(name_of(resource, Resource))}, not a list")
+
+
+def _amounts(given: object, what: str, name_for: Callable[[Any], str]) -> Mapping[str, int]:
     """The positive amounts by name. Activities that have none share one empty mapping."""
     if given is None:
         return _NO_AMOUNTS
@@ -180,7 +198,7 @@ def _amounts(given: object, what: str, name_of: Callable[[Any], str]) -> Mapping
         raise InputError(f"{what} must map names to amounts, not {quote(given)}")
     amounts: dict[str, int] = {}
     for key, amount in given.items():
-        if (name := name_of(key)) in amounts:
+        if (name := name_for(key)) in amounts:
             raise InputError(f"{what} names {quote(name)} twice")
         amounts[name] = integer(amount, f"{what}[{quote(name)}]", minimum=0)
     return {name: amount for name, amount in amounts.items() if amount}
@@ -192,15 +210,19 @@ def changed_activity(activity: Activity, changes: Mapping[str, Any]) -> dict[str
     changed = dict(changes)
     if activity.members and (refused := changed.keys() & GROUP_DEFAULTS.keys()):
         raise InputError(f"a group follows its members, so it takes no {min(refused)}")
+    if activity.members and "members" in changed:
+        raise InputError("the members of a group cannot change; remove the group, and add it again")
     if "modes" not in changed and ("duration" in changed or "demands" in changed):
         if len(activity.modes) > 1:
             raise InputError("it has several modes, so give new modes, not a duration or demands")
+        if activity.members:
+            _require_steady(changed["demands"])
         only = activity.modes[0]
         duration, demands = changed.pop("duration", only.duration), changed.pop("demands", only.demands)
         changed["modes"] = [Mode(duration, demands, only.name, only.cost)]
     if changed.get("deadline", 0) is None:
         arguments["deadline_weight"] = None
-    if changed.get("optional") is False:
+    if not flag(changed.get("optional", True), "optional"):
         arguments["skip_cost"] = 0
     return {**_with_changes(arguments, changed), "members": activity.members}
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.linear import Expression
+from cpmodels.core.values import flag
 from cpmodels.project.model import arguments, machines
 from cpmodels.project.model.contents import Contents
 from cpmodels.project.model.objectives import combined
@@ -60,7 +61,7 @@ class Editing(Contents):
         """
         old = self.activity(activity)
         with located(f"activity {quote(old.name)}"):
-            if not changes.get("optional", True) and self._is_in_a_choice(old.name):
+            if not flag(changes.get("optional", True), "optional") and self._is_in_a_choice(old.name):
                 raise InputError("it is in a choice, so it must stay optional")
             new = self._put_activity(old.name, arguments.changed_activity(old, changes))
         if new.modes != old.modes:
@@ -84,10 +85,7 @@ class Editing(Contents):
         self._exclusives = [link for link in self._exclusives if name not in (link.before, link.after)]
         self._setups = {key: setup for key, setup in self._setups.items() if name not in key[1:]}
         self._with_setups = {resource for resource, _, _ in self._setups}.union(self._product_setups)
-        jobs = (
-            (rule, {key: own for key, own in job.items() if own != name}) for rule, job in self._ordered_jobs
-        )
-        self._ordered_jobs = [(rule, job) for rule, job in jobs if job]
+        self._leave_orders(name, self._resources)
         self._instance = None
 
     def remove_precedence(
@@ -146,10 +144,22 @@ class Editing(Contents):
             )
             for row in self._constraints
         ]
+        if left := {name for mode in old.modes for name in mode.demands}.difference(
+            *(mode.demands for mode in new.modes)
+        ):
+            self._leave_orders(old.name, left)
         goal = self._objective
         if goal.linear.terms:
             linear = Expression(arguments.with_new_modes(goal.linear.terms, old, new), goal.linear.constant)
             self._objective = combined(goal.weights, goal.peaks, linear)
+
+    def _leave_orders(self, name: str, left: Container[str]) -> None:
+        """Take an activity out of the jobs that keep one order, on the machines that it has `left`."""
+        jobs = (
+            (rule, {machine: own for machine, own in job.items() if own != name or machine not in left})
+            for rule, job in self._ordered_jobs
+        )
+        self._ordered_jobs = [(rule, job) for rule, job in jobs if job]
 
     def _is_in_a_choice(self, name: str) -> bool:
         return any(name in branch for choice in self._choices for branch in choice.branches)

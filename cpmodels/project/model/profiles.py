@@ -78,11 +78,11 @@ class Repeating:
 Capacity: TypeAlias = int | tuple[int, ...] | Steps | Repeating
 
 
-def as_capacity(value: object) -> Capacity:
+def as_capacity(value: object, what: str = "capacity") -> Capacity:
     """A capacity in the form that the user gave it, validated."""
     if isinstance(value, Steps | Repeating):
         return value
-    return _by_period(value) if is_list(value) else integer(value, "capacity", minimum=0)
+    return _by_period(value, what) if is_list(value) else integer(value, what, minimum=0)
 
 
 def as_profile(capacity: Capacity) -> Steps | Repeating:
@@ -92,10 +92,10 @@ def as_profile(capacity: Capacity) -> Steps | Repeating:
     return Steps(_changes(enumerate(capacity)) if isinstance(capacity, tuple) else [(0, capacity)])
 
 
-def _by_period(values: object) -> tuple[int, ...]:
-    listed = integers(values, "capacity", minimum=0)
+def _by_period(values: object, what: str = "capacity") -> tuple[int, ...]:
+    listed = integers(values, what, minimum=0)
     if not listed:
-        raise InputError("a capacity list must not be empty")
+        raise InputError(f"a {what} list must not be empty")
     return listed
 
 

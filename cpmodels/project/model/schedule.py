@@ -32,7 +32,7 @@ class Schedule(Mapping[str, Scheduled], Displayable):
         self, entries: Mapping[str, Scheduled], staff: Mapping[str, Mapping[str, str]] | None = None
     ) -> None:
         self._entries = dict(entries)
-        self._teams = {name: dict(team) for name, team in (staff or {}).items() if team}
+        self._teams = {name: dict(team) for name, team in (staff or {}).items() if team and name in entries}
 
     def __getitem__(self, activity: Activity | str) -> Scheduled:
         return self._entries[activity.name if isinstance(activity, Activity) else activity]
