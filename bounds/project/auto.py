@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from bounds.project import hardest, screen
+from bounds.project import hardest, relaxing, screen
 from bounds.project.closure import bound as closure
 from bounds.project.closure.problem import TimingBuilder
 from bounds.project.costs import has_start_costs
@@ -20,6 +20,7 @@ from bounds.project.network import LagNetwork
 from bounds.project.pricing import sums
 from bounds.project.propagation import refutation
 from cpmodels.core.run import Run
+from cpmodels.core.translation import TranslatedRun
 from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.features import Support
@@ -52,7 +53,7 @@ class Bounding:
         self._project, self._instance = project, compile_project(project)
         self._stages: Iterator[_Stage] | None = None
         self._stage: _Stage | None = None
-        self.is_finished = not (self._instance.size and screen.SUPPORT.covers(self._instance.features))
+        self.is_finished = not (self._instance.size and relaxing.SUPPORT.covers(self._instance.features))
         """Whether more time would gain nothing."""
         self.shortest_turn = 0.0
         """The seconds that the next turn needs to get further. A shorter one returns at once."""
@@ -76,6 +77,12 @@ class Bounding:
         self.is_finished |= run.solved
 
     def _plan(self, run: Run) -> Iterator[_Stage]:
+        if self._instance.features <= features.GENERAL:
+            yield from self._general_stages(run)
+        elif simpler := relaxing.relaxed(self._project, run):
+            yield _Stage("", relaxing.SUPPORT, _OfRelaxation(simpler).advance)
+
+    def _general_stages(self, run: Run) -> Iterator[_Stage]:
         instance = self._instance
         network = screen.screened(instance, run.part("earliest-start"), fit=True)
         if network is None:
@@ -120,6 +127,20 @@ class Bounding:
             ("split-lagrangian", split_priced.SUPPORT, split_priced.split_lagrangian),
         ):
             yield _Stage(name, support, partial(method, self._project), forgets=True)
+
+
+class _OfRelaxation:
+    """All the stages on the relaxation of a project that goes beyond the general model."""
+
+    def __init__(self, simpler: relaxing.Relaxed) -> None:
+        self._simpler, self._bounding = simpler, Bounding(simpler.project)
+        self._inner: TranslatedRun | None = None
+
+    def advance(self, run: Run) -> None:
+        """Go on until they have stalled or the run is done."""
+        self._inner = self._simpler.run_within(run, self._inner)
+        self._bounding.shortest_turn = 0.0
+        self._bounding.advance(self._inner)
 
 
 def _bound_by_closure(network: LagNetwork, run: Run) -> None:

@@ -13,7 +13,9 @@ from bounds.project.costs import has_start_costs, window_bound
 from bounds.project.network import LagNetwork, Windows
 from bounds.project.support import TIMES, relaxation
 from bounds.project.workload.totals import load_bound
+from cpmodels.core.family import Lazy
 from cpmodels.core.run import Run
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
@@ -22,10 +24,14 @@ SUPPORT = relaxation("the screen", TIMES)
 
 NO_SCHEDULE = "no schedule keeps the lags, deadlines and resource limits together"
 
+_relaxed = Lazy("bounds.project.relaxing:relaxed")
+
 
 def screen(project: Project, run: Run) -> None:
     """Report the bound of the critical path and the busiest resource, or infeasibility with its reason."""
     instance = compile_project(project)
+    if not instance.features <= features.GENERAL and (simpler := _relaxed(project, run)):
+        screen(simpler.project, simpler.run_within(run))
     network = screened(instance, run) if SUPPORT.covers(instance.features) else None
     if network is None or not network.size:
         return

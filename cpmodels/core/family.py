@@ -127,3 +127,7 @@ class Family:
     """`report(result)`: a self-contained HTML page."""
     mistakes: Callable[[Any], Iterable[str]] | None = None
     """A sentence for each statement of a problem that surely misses its aim. `solve` warns of them."""
+    tidy: Callable[[Any, Any, Any], Any] | None = None
+    """`tidy(problem, solution, run)`: a neater solution that is no worse, after "auto" and "cpsat"."""
+    tidy_seconds: Callable[[Any], float] | None = None
+    """About how long `tidy` takes on a problem; 0 to do without it."""

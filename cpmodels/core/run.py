@@ -149,6 +149,10 @@ class Run:
         """Move the deadline where loading the libraries has left less than half of the time limit."""
         self._deadline = max(self._deadline, CLOCK.now() + (self._deadline - self._started) / 2)
 
+    def set_aside(self, seconds: float) -> None:
+        """Bring the deadline forward, to leave time for a step after the methods."""
+        self._deadline -= seconds
+
     def stop(self) -> None:
         """End this run and its parts."""
         self._stopped = True

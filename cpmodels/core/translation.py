@@ -28,6 +28,11 @@ class TranslatedRun(Run):
         self._outer, self._on_solution, self._on_bound = outer, on_solution, on_bound
         self._translated, self._given_upper_bound, self.iterates = self.best, upper_bound, []
 
+    def go_on_from(self, earlier: TranslatedRun) -> None:
+        """Share the incumbent, the bound and the notes of an earlier run on the same stand-in."""
+        self.best = self._translated = earlier.best
+        self.notes = earlier.notes
+
     @property
     def done(self) -> bool:
         """Whether the method should return now."""

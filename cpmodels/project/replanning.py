@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -13,18 +14,18 @@ from cpmodels.project.checker import check
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Activity, Resource
+from cpmodels.project.model.records import Activity, Mode, Resource
 from cpmodels.project.model.schedule import Schedule, Scheduled
 from cpmodels.project.model.solutions import as_schedule
 from cpmodels.project.model.timeline import When, as_time, is_date
 from cpmodels.verbs.mistakes import no_model_warnings
 from cpmodels.verbs.solving import solve
 
-SUPPORT = features.Support("`replan`", features.GENERAL)
+SUPPORT = features.Support("`replan`", features.EXTENDED)
 
 
 def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result[Schedule, Project]:
-    """Solve `project` from time `now` on. Whatever `schedule` starts before then keeps its start and mode.
+    """Solve `project` from time `now` on. Whatever `schedule` starts before then stays as it is.
 
     `project` is the plan as it stands now, with its changed durations, capacities and activities. `schedule`
     is the old `Result` or `Schedule`, or a mapping of actual starts; it also guides the search. `options` go
@@ -43,40 +44,68 @@ def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result
     time = as_time(now, "now", project.timeline, end=False)
     with located("the old schedule"):
         old = _carried_over(project, schedule, time)
-    started = {name: entry for name, entry in old.items() if entry.start < time}
-    fixed = _with_past_fixed(project, started, time)
-    # Heuristics take a single mode more easily than a constraint on the choice.
+    started = {
+        name: entry
+        for name, entry in old.items()
+        if entry.start < time and not project.activity(name).members
+    }
+    past = Schedule(started, {name: old.staff[name] for name in started})
+    fixed = _with_past_fixed(project, past, time, knows_ends=isinstance(schedule, Result | Schedule))
+    # Heuristics take a single mode more easily than a constraint on the choice, and people as plain demands.
     reduced, chosen = fixed.copy(), {}
     for name, entry in started.items():
-        activity = fixed.activity(name)
+        activity, team = fixed.activity(name), past.staff[name]
+        if len(activity.modes) > 1 or team:
+            chosen[name], mode = entry.mode, activity.modes[entry.mode]
+            staffed = Mode(mode.duration, {**dict.fromkeys(team, 1), **mode.demands}, mode.name, mode.cost)
+            reduced.update_activity(name, modes=[staffed], skills=None if team else activity.skills)
         if len(activity.modes) > 1:
-            chosen[name] = entry.mode
-            reduced.update_activity(name, modes=[activity.modes[entry.mode]])
             fixed.add_constraint(activity.in_mode(entry.mode) == 1, name=f"{name} has started in its mode")
-    hint = Schedule(
-        {name: entry._replace(mode=0) if name in chosen else entry for name, entry in old.items()}
-    )
+    entries = {name: entry._replace(mode=0) if name in chosen else entry for name, entry in old.items()}
+    hint = Schedule(entries, {name: team for name, team in old._teams.items() if name not in started})
     with no_model_warnings():
         result = solve(reduced, **{"hint": hint, **options})
     if result.solution is None:
         return replace(result, problem=fixed)
     entries = {name: own._replace(mode=chosen.get(name, own.mode)) for name, own in result.solution.items()}
-    return replace(result, problem=fixed, solution=Schedule(entries))
+    return replace(result, problem=fixed, solution=Schedule(entries, result.solution._teams | past._teams))
 
 
 def _carried_over(project: Project, schedule: Any, now: int) -> Schedule:
-    """The old starts and modes of the activities that remain, with the ends that they lead to now."""
+    """The old starts, modes and staff of the activities that remain, with the ends that they lead to now."""
     schedule = schedule.solution if isinstance(schedule, Result) else schedule
     if schedule is None:
         raise InputError("there is none")
     if not isinstance(schedule, Schedule):
         schedule = as_schedule(project, _with_times(project, schedule))
-    entries = {}
+    kept = {}
     for activity in project.activities:
         entry = schedule.get(activity.name)
-        if entry is not None and (entry.start < now or entry.mode < len(activity.modes)):
-            entries[activity.name] = (entry.start, entry.mode)
-    return as_schedule(project, entries)
+        if (
+            entry is not None
+            and not activity.members
+            and (entry.start < now or entry.mode < len(activity.modes))
+        ):
+            team = schedule.staff[activity]
+            kept[activity.name] = {
+                "start": entry.start,
+                "mode": entry.mode,
+                "staff": team if _suits(project, activity, team) else {},
+            }
+    worked, held = as_schedule(project, kept), {}
+    for name in kept:
+        entry = worked[name]
+        held[name] = entry._replace(
+            end=int(max(entry.end, min(schedule[name].end, entry.end + project.activity(name).max_hold)))
+        )
+    return as_schedule(project, Schedule(held, worked._teams))
+
+
+def _suits(project: Project, activity: Activity, team: Mapping[str, str]) -> bool:
+    """Whether the team still is what the activity needs."""
+    people = project._resources
+    is_able = all(name in people and skill in people[name].skills for name, skill in team.items())
+    return is_able and Counter(team.values()) == Counter(activity.skills)
 
 
 def _with_times(project: Project, schedule: Any) -> Any:
@@ -90,24 +119,54 @@ def _with_times(project: Project, schedule: Any) -> Any:
     return {key: timed(own) for key, own in schedule.items()} if isinstance(schedule, Mapping) else schedule
 
 
-def _with_past_fixed(project: Project, started: Mapping[str, Scheduled], now: int) -> Project:
+def _with_past_fixed(project: Project, past: Schedule, now: int, knows_ends: bool) -> Project:
     """The past is taken as it was, even where it broke a release, a deadline, a lag or a capacity."""
-    fixed = project.copy()
+    fixed, with_its_groups = project.copy(), as_schedule(project, past)
     for activity in project.activities:
-        if activity.name in started:
-            _pin(fixed, activity, started[activity.name])
-        elif activity.release < now:
+        entry = with_its_groups.get(activity.name)
+        if entry is not None and activity.members:
+            fixed.update_activity(activity.name, release=min(activity.release, entry.start))
+        elif entry is not None and (
+            activity.max_hold or (activity.pausable and activity.skills and not past.staff[activity])
+        ):
+            _pin_start(fixed, activity, entry, now if knows_ends and activity.max_hold else None)
+        elif entry is not None:
+            _pin(fixed, activity, entry)
+        elif activity.release < now and not activity.members:
             fixed.update_activity(activity.name, release=now)
-    broken = check(fixed, Schedule(started))
+        if activity.optional and entry is not None:
+            fixed.add_constraint(activity.present == 1, name=f"{activity.name} has started, so it is done")
+    broken = check(fixed, past)
     pairs = {found.names for found in broken if found.kind in ("min_lag", "max_lag")}
     for lag in project.precedences:
-        if (lag.before, lag.after) in pairs and not lag.weight:
-            fixed.remove_precedence(lag)
-    for name in {found.names[0] for found in broken if found.kind == "capacity"} - project._with_setups:
-        fixed.update_resource(
-            name, capacity=_ample_before(project, project.resource(name), now), calendar=None
+        is_settled = all(
+            name in past and (past[name].end < now or not project.activity(name).max_hold)
+            for name in (lag.before, lag.after)
         )
+        if (
+            (lag.before, lag.after) in pairs
+            and not lag.weight
+            and is_settled
+            and (knows_ends or not project.activity(lag.before).max_hold)
+        ):
+            fixed.remove_precedence(lag)
+    machines = project._with_setups.union(*(job for _, job in project._ordered_jobs))
+    for resource in map(project.resource, {found.names[0] for found in broken if found.kind == "capacity"}):
+        if not (resource.name in machines or resource.skills or resource.no_idle):
+            fixed.update_resource(resource, capacity=_ample_before(project, resource, now), calendar=None)
     return fixed
+
+
+def _pin_start(project: Project, activity: Activity, entry: Scheduled, now: int | None) -> None:
+    """For an end that the start does not settle. One that is known to lie before `now` is past too."""
+    name, has_ended = activity.name, now is not None and entry.end < now
+    is_overdue = has_ended and not activity.deadline_weight
+    project.update_activity(name, release=entry.start, **({"deadline": None} if is_overdue else {}))
+    project.add_constraint(activity.start <= entry.start, name=f"{name} has started")
+    if has_ended:
+        project.add_constraint(activity.end == entry.end, name=f"{name} has ended")
+    elif now is not None:
+        project.add_constraint(activity.end >= now, name=f"{name} has not ended")
 
 
 def _pin(project: Project, activity: Activity, entry: Scheduled) -> None:

@@ -17,6 +17,9 @@ from cpmodels.core.threads import supervise
 from cpmodels.verbs.arguments import call_method, choose, new_run
 from cpmodels.verbs.mistakes import no_model_warnings, warn_of_mistakes
 
+_MOST_FOR_TIDYING = 0.1
+_SHARE_BEFORE_THE_CHECK = 0.8
+
 
 def solve(
     problem: SomeProblem[SolutionT_co, ProblemT_co],
@@ -68,7 +71,30 @@ def solve(
                 run.offer(solution)
             run.settle()
 
-    return _result(run, _attend(run, work, on_progress, here=callable(method)))
+    needed = family.tidy_seconds(problem) if family.tidy_seconds and method in ("auto", "cpsat") else 0.0
+    aside = min(needed, _MOST_FOR_TIDYING * max(0.0, run.time_left))
+    run.set_aside(aside)
+    interrupted = _attend(run, work, on_progress, here=callable(method))
+    if needed and run.solution is not None and not interrupted:
+        interrupted = _tidy(run, max(run.time_left + aside, aside))
+    return _result(run, interrupted)
+
+
+def _tidy(run: Run, seconds: float) -> bool:
+    """Put the family's neater solution in the place of the incumbent; true after Ctrl-C."""
+    family, problem = run.family, run.problem
+    last = Run(problem, family, time_limit=_SHARE_BEFORE_THE_CHECK * seconds, method="tidying")
+    with run.best.lock:
+        try:
+            neater = family.tidy(problem, run.solution, last) if family.tidy else run.solution
+            if neater != run.solution and last.offer(neater):
+                if last.objective == run.objective:
+                    run.best.solution = neater
+                else:
+                    run.part(run.best.found_by or "").offer(neater)
+        except KeyboardInterrupt:
+            return True
+    return False
 
 
 def lower_bound(

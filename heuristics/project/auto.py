@@ -15,6 +15,7 @@ from bounds.project.auto import Bounding
 from bounds.project.proofs.branch_and_bound import Branching, suits_branching
 from bounds.project.proofs.cycles import refute_cycles
 from bounds.project.propagation.refutation import reduced_domains
+from bounds.project.screen import screen
 from cpmodels.core import registry
 from cpmodels.core.cpsat import solve_built
 from cpmodels.core.errors import UnsupportedError
@@ -22,14 +23,18 @@ from cpmodels.core.family import Lazy
 from cpmodels.core.precompile import SideCompiler
 from cpmodels.core.result import relative_gap
 from cpmodels.core.run import Run
+from cpmodels.core.translation import TranslatedRun
+from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.compiled.restatements.working_time import WorkingTimeAsWork
 from cpmodels.project.cpsat.solving import cpsat, cut_model
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.closure import closure, is_exact
 from heuristics.project.genetic.evolution import first_schedule
 from heuristics.project.lns.neighbourhoods import Neighbourhoods
+from heuristics.project.retiming.left_shift import LeftShift
 from heuristics.project.team import Team
 from heuristics.search.portfolio import SHORTEST_TURN, Portfolio, Stage
 from heuristics.search.turns import Entry, Turns
@@ -39,6 +44,7 @@ TEAMS = (
     Lazy("heuristics.project.job_shop.team:team"),
     Lazy("heuristics.project.sequencing.team:team"),
     Lazy("heuristics.project.list_team:team"),
+    Lazy("heuristics.project.lns.team:team"),
 )
 """From the most specialised on. Each is `team(instance, run)`, which gives None unless it suits."""
 
@@ -53,6 +59,7 @@ _SHARE_OF_PRICES = 0.3
 """The least share of the bounds for a sum of costs, as prices take many steps to rise."""
 _WORKERS_FOR_STEADY_CPSAT = 4
 _REHEARSAL_SECONDS = 1.0
+_SHARE_BEFORE_A_STAND_IN = 0.1
 
 
 def auto(project: Project, run: Run) -> None:
@@ -67,8 +74,27 @@ def auto(project: Project, run: Run) -> None:
             # CP-SAT often proves these before a search has its tables, or at the first call its kernels.
             with suppress(UnsupportedError):
                 cpsat(project, run.part("cpsat", 0.05, seconds=_FIRST_TRY_SECONDS))
-        if not run.solved:
+        if not run.solved and features.WORKING_LAGS in instance.features:
+            _solve_by_stand_in(project, run)
+        if not run.solved and (run.solution is None or not run.done):
             _solve_by_team(project, run)
+
+
+def _solve_by_stand_in(project: Project, run: Run) -> None:
+    """Leads and maximum lags in working time become activities, which loses a few schedules."""
+    change = WorkingTimeAsWork(project, leads=True)
+    stand_in = change.apply(project)
+    if features.WORKING_LAGS in compile_project(stand_in).features:
+        return
+    Bounding(project).advance(run.part("", _SHARE_BEFORE_A_STAND_IN, seconds=20))
+    if not run.done:
+        inner = TranslatedRun(run, stand_in, lambda part, found: part.offer(change.restored(found)))
+        screen(stand_in, inner)
+        run.family.auto(stand_in, inner)
+        if inner.solution is not None:
+            run.part(inner.best.found_by or "").offer(
+                LeftShift(project, change.restored(inner.solution)).shifted(run)
+            )
 
 
 def _solve_by_team(project: Project, run: Run) -> None:

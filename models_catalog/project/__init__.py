@@ -29,6 +29,8 @@ FAMILY = Family(
     explain=Lazy("cpmodels.project.explanation:explain"),
     mistakes=Lazy("cpmodels.project.model.mistakes:mistakes"),
     screen=Lazy("bounds.project.screen:screen"),
+    tidy=Lazy("heuristics.project.retiming.tidying:tidy"),
+    tidy_seconds=Lazy("heuristics.project.retiming.tidying:tidy_seconds"),
     heuristics={
         "priority": OnSimplestScale("heuristics.project.priority.sampling:priority"),
         "genetic": OnSimplestScale("heuristics.project.genetic.evolution:genetic"),

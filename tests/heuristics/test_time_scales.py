@@ -56,7 +56,7 @@ class Stretch(Factor):
             name: own if isinstance(own, int) else [need for need in own for _ in range(self.factor)]
             for name, own in mode.demands.items()
         }
-        return cm.Mode(self.time(mode.duration), demands)
+        return cm.Mode(self.time(mode.duration), demands, cost=mode.cost)
 
 
 def stretched(seed):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import count
 
+from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode, Resource
@@ -33,11 +34,19 @@ def calendars_as_resources(project: Project) -> tuple[Project, dict[int, str]]:
         if activity._working:
             own = {names[id(activity._working)]: 1}
             modes = tuple(
-                Mode(mode.duration, {**mode.demands, **own}, mode.name, mode.cost) if mode.duration else mode
+                Mode(mode.duration, {**mode.demands, **own}, mode.name, mode.cost)
+                if mode.duration and not _has_those_breaks(project, mode, activity.calendar)
+                else mode
                 for mode in activity.modes
             )
             copy._activities[activity.name] = replace(activity, modes=modes, calendar=None, _working=None)
     return copy, names
+
+
+def _has_those_breaks(project: Project, mode: Mode, calendar: Calendar | None) -> bool:
+    """Whether the mode needs, all the time, a resource on that calendar."""
+    steady = (project.resource(name) for name, need in mode.demands.items() if isinstance(need, int) and need)
+    return any(resource.calendar == calendar and not resource.weight for resource in steady)
 
 
 def _times(profile: Steps | Repeating, factor: int) -> Steps | Repeating:

@@ -12,6 +12,11 @@ class Variable(NamedTuple):
     kind: Literal["start", "end", "mode", "present"]
     mode: int = 0
 
+    @property
+    def is_time(self) -> bool:
+        """Whether it is a start or an end."""
+        return self.kind in ("start", "end")
+
     def __str__(self) -> str:
         return (
             f"{self.activity}.in_mode({self.mode})" if self.kind == "mode" else f"{self.activity}.{self.kind}"

@@ -10,8 +10,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import TypeAlias
 
@@ -29,19 +28,22 @@ from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.cpsat import ProjectModel
 from cpmodels.project.cpsat.definitions import bounds, weighted_sum
+from cpmodels.project.cpsat.orders import held_runs, keep_order
 from cpmodels.project.cpsat.size import model_size
 from cpmodels.project.cpsat.solving import cut_model
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
+from heuristics.project.lns import windows
 from heuristics.project.lns.windows import Timing, Window, Windows
 from heuristics.search.neighbourhoods import Effort, Neighbourhood, NeighbourhoodSearch
 
-SUPPORT = features.Support("the search in neighbourhoods", features.GENERAL)
+SUPPORT = features.Support("the search in neighbourhoods", features.EXTENDED)
 
 _CONFLICTS, _SECONDS = 400, 2.0
 _FIRST_SIZE, _LARGEST_SIZE = 20.0, 200
 _LARGEST_WHOLE = 5000
 """The size of the largest model that is used whole."""
+_MOST_TO_BUILD_AGAIN = 150
 _SCOPE_PER_FREE = 2
 _LARGEST_OBJECTIVE = 2**60
 
@@ -69,13 +71,22 @@ class Neighbourhoods:
         run.settle()
 
     def _draw(self, ranking: _Ranking, run: Run, size: float, rng: np.random.Generator) -> Neighbourhood:
+        instance = self._instance
         with run.best.lock:
             incumbent, objective = run.solution, run.objective
         if objective is not None and objective < self._objective:
-            self._timing, self._objective = Timing(*self._instance.arrays(incumbent)), objective
-            is_small = model_size(self._instance, incumbent.makespan) <= _LARGEST_WHOLE
-            self._whole = cut_model(self._project, run) if is_small else None
-            if self._whole and self._whole.by_cores:
+            self._schedule, self._objective = incumbent, objective
+            self._timing = Timing(*instance.arrays(incumbent))
+            is_whole = (
+                not windows.SUPPORT.covers(instance.features)
+                or model_size(instance, incumbent.makespan) <= _LARGEST_WHOLE
+            )
+            # A new model is tighter, but a large one takes longer to build than many steps.
+            if is_whole and (self._whole is None or instance.size <= _MOST_TO_BUILD_AGAIN):
+                self._whole = cut_model(self._project, run)
+            if not is_whole:
+                self._whole = None
+            elif self._whole:
                 self._whole.by_cores = False
                 self._whole.keep_at_most(objective)
         if self._whole is None:
@@ -84,12 +95,37 @@ class Neighbourhoods:
         built.model = self._whole.model.clone()
         # Without the hint, CP-SAT finds another schedule that is as good.
         built.model.clear_hints()  # type: ignore[no-untyped-call]
-        ranked = ranking(self._instance, self._timing, np.arange(self._instance.size), rng)
-        _keep_order(built, self._instance, self._timing, ranked[int(size) :])
+        ranked = ranking(instance, self._scatter_absent(rng), np.arange(instance.size), rng)
+        keep_order(built, instance, self._schedule, self._kept(ranked, int(size)))
         return Neighbourhood(built, partial(self._accept, run))
 
+    def _scatter_absent(self, rng: np.random.Generator) -> Timing:
+        """The timing, with each activity that is left out at some time in its window."""
+        instance, (start, end, mode) = self._instance, self._timing
+        if not (is_absent := mode == instance.absent).any():
+            return self._timing
+        first = instance.activities.release
+        time = rng.integers(first, np.maximum(first, np.minimum(instance.activities.deadline, end.max())) + 1)
+        return Timing(np.where(is_absent, time, start), np.where(is_absent, time, end), mode)
+
+    def _kept(self, ranked: Ints, size: int) -> Ints:
+        """All but the first. An activity is only free with its groups and its choices."""
+        is_free = np.zeros(len(ranked), np.bool_)
+        is_free[ranked[:size]] = True
+        for choice in self._choices:
+            is_free[choice] = is_free[choice].any()
+        first, member = self._instance.members
+        for group in np.flatnonzero(np.diff(first)).tolist():
+            is_free[group] = is_free[member[first[group] : first[group + 1]]].any()
+        return np.flatnonzero(~is_free)
+
+    @cached_property
+    def _choices(self) -> list[list[int]]:
+        index = {name: k for k, name in enumerate(self._instance.activity_names)}
+        return [[index[name] for branch in own.branches for name in branch] for own in self._project.choices]
+
     def _accept(self, run: Run, schedule: Schedule) -> None:
-        self._timing = Timing(*self._instance.arrays(schedule))
+        self._schedule, self._timing = schedule, Timing(*self._instance.arrays(schedule))
         run.offer(schedule)
 
     @cached_property
@@ -108,7 +144,7 @@ class Neighbourhoods:
         built = _window_model(run, window)
         built.keep_at_most(value)
         built.add_hint(present)
-        _keep_order(built, instance, window.timing, np.flatnonzero(~np.isin(window.members, free)))
+        keep_order(built, instance, present, np.flatnonzero(~np.isin(window.members, free)))
         built.outside = -math.inf
         return Neighbourhood(built, partial(self._accept_window, run, window, value))
 
@@ -139,6 +175,10 @@ def _window_model(run: Run, window: Window) -> ProjectModel:
     ends = [built.ends[k] for k in np.flatnonzero(window.movable).tolist()]
     for end in ends:
         built.model.add(end <= window.end)
+    for pinned in np.flatnonzero(
+        ~window.movable & (compile_project(window.project).holds.longest > 0)
+    ).tolist():
+        built.model.add(built.ends[pinned] == int(window.timing.end[pinned]))
     total = weighted_sum([(len(ends), built.objective), *((1, end) for end in ends)])
     gains_by_delay = compile_project(window.project).features & {features.EARLINESS, features.START_COSTS}
     if (
@@ -159,49 +199,9 @@ def _scattered(instance: Instance, timing: Timing, among: Ints, rng: np.random.G
 
 
 def _on_one_resource(instance: Instance, timing: Timing, among: Ints, rng: np.random.Generator) -> Ints:
-    near, held = _stretch(instance, timing, among, rng), _held(instance, timing, among)
+    near, held = _stretch(instance, timing, among, rng), held_runs(instance, timing.mode[among])
     if not len(held):
         return near
     resource = instance.runs.resource[held]
     users = instance.run_activities[held[resource == rng.choice(resource)]]
     return near[np.argsort(~np.isin(near, users), kind="stable")]
-
-
-def _held(instance: Instance, timing: Timing, activities: Ints) -> Ints:
-    """The runs of some activities, in their modes."""
-    chosen = np.zeros(len(instance.modes.duration), np.bool_)
-    chosen[timing.mode[activities]] = True
-    return np.flatnonzero(np.repeat(chosen, np.diff(instance.runs.first)))
-
-
-def _keep_order(built: ProjectModel, instance: Instance, timing: Timing, kept: Ints) -> None:
-    """The kept activities keep their modes, and the order in which they pass resources on."""
-    if len(kept):
-        built.outside = -math.inf
-    own_mode = timing.mode - instance.activities.first_mode[:-1]
-    built.model.add_bool_and([built.mode_literals[k][own_mode[k]] for k in kept.tolist()])
-    runs, owner = instance.runs, instance.run_activities
-    in_use = _held(instance, timing, kept)
-    in_use = in_use[np.argsort(timing.start[owner[in_use]], kind="stable")]
-    peaks: dict[int, dict[int, int]] = defaultdict(dict)
-    for resource, user, amount in np.column_stack([runs.resource, owner, runs.amount])[in_use].tolist():
-        peaks[resource][user] = max(peaks[resource].get(user, 0), amount)
-    start, end = timing.start.tolist(), timing.end.tolist()
-    for before, after in sorted({pair for peak in peaks.values() for pair in _handovers(peak, start, end)}):
-        built.model.add(built.ends[before] <= built.starts[after])
-
-
-def _handovers(amounts: dict[int, int], start: list[int], end: list[int]) -> Iterator[tuple[int, int]]:
-    """In order of start, each user of a resource takes its units from those that ended last before it."""
-    held: dict[int, int] = {}
-    for user, amount in amounts.items():
-        needed = amount
-        for holder in sorted(
-            (holder for holder in held if end[holder] <= start[user]), key=lambda k: -end[k]
-        ):
-            yield holder, user
-            needed -= held.pop(holder)
-            if needed <= 0:
-                held.update({holder: -needed} if needed else {})
-                break
-        held[user] = amount

@@ -19,7 +19,11 @@ from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
 
-SUPPORT = features.Support("the search in windows of time", features.GENERAL)
+SUPPORT = features.Support(
+    "the search in windows of time",
+    features.GENERAL
+    | {features.BLOCKING, features.NO_IDLE, features.BATCHES, features.MODE_COSTS, features.TOTAL_SETUP},
+)
 
 
 class Timing(NamedTuple):
@@ -60,6 +64,8 @@ class Windows:
             [(index[lag.before], index[lag.after]) for lag in self._lags], np.int64
         ).reshape(-1, 2)
         self._row_members = [[index[term.activity] for term in row.comparison.terms] for row in self._rows]
+        no_idle = [project.resource(name).no_idle for name in self._instance.resource_names]
+        self._has_neighbours = (self._instance.setups.kinds > 0) | np.array(no_idle, np.bool_)
         self._run_mode = np.repeat(
             np.arange(len(self._instance.modes.duration)), np.diff(self._instance.runs.first)
         )
@@ -110,8 +116,8 @@ class Windows:
         rivals = movable.copy()
         rivals[owner[held & (starts[owner] < end) & (ends[owner] > begin)]] = True
         rivals[before[binding]] = rivals[after[binding]] = True
-        for machine in np.flatnonzero(needed & (instance.setups.kinds > 0)).tolist():
-            users = owner[held & (resource == machine)]
+        for machine in np.flatnonzero(needed & self._has_neighbours).tolist():
+            users = owner[held & (resource == machine) & (starts < ends)[owner]]
             users = users[np.argsort(starts[users])]
             rivals[users[ends[users] <= begin][-1:]] = rivals[users[starts[users] >= end][:1]] = True
         return rivals, np.flatnonzero(binding).tolist()
@@ -128,7 +134,9 @@ class Windows:
                 modes = (modes[timing.mode[k] - instance.activities.first_mode[k]],)
             if not rivals[k]:
                 modes = (Mode(int(timing.end[k] - timing.start[k])),) * len(modes)
-            part._activities[activity.name] = replace(activity, modes=modes)
+            part._activities[activity.name] = replace(
+                activity, modes=modes, max_hold=activity.max_hold if rivals[k] else 0
+            )
         part._resources = dict(project._resources)
         spent = instance.budgets.consumption[timing.mode[~rivals]].sum(axis=0)
         for name, left in zip(instance.budget_names, (instance.budgets.limit - spent).tolist(), strict=True):

@@ -1,1 +1,1 @@
-"""The best timing of a given order, by closures."""
+"""Better times for a given schedule: the best for its order, by closures, and the earliest."""

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from cpmodels.core.linear import Relation
-from cpmodels.project.model.objectives import Objective, PiecewiseLinear
+from cpmodels.core.linear import Expression, Relation
+from cpmodels.project.model.objectives import Objective, PiecewiseLinear, combined
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Activity, Mode, Resource
+from cpmodels.project.model.records import Activity, Mode, Resource, Stock
 from cpmodels.project.model.schedule import Schedule, Scheduled
 
 Profile = Steps | Repeating
+
+_FIXED_COSTS = ("tardy-count", "total-cost")
 
 
 class Change:
@@ -47,6 +51,8 @@ class Change:
         """A linear constraint, on the new scale."""
         return comparison
 
+    keeps_times = False
+    """Whether a time means the same before and after the change."""
     cost_unit = 1
     """What one unit of the new objective is worth. Costs that do not grow with time are divided by it."""
 
@@ -110,11 +116,24 @@ class Change:
             replace(row, comparison=self.comparison(row.comparison), weight=row.weight and row.weight / unit)
             for row in project.constraints
         ]
-        weights = project.objective.weights.items()
-        copy._objective = Objective(
-            {name: own / (unit if name == "tardy-count" else 1) for name, own in weights}
-        )
+        copy._stocks = {stock.name: self._stock(stock) for stock in project.stocks}
+        copy._objective = self._objective(project.objective)
         return copy
+
+    def _objective(self, objective: Objective) -> Objective:
+        unit, linear = self.cost_unit, objective.linear
+        weights = {
+            name: own / (unit if name in _FIXED_COSTS else 1) for name, own in objective.weights.items()
+        }
+        terms = {own: factor / (1 if own.is_time else unit) for own, factor in linear.terms.items()}
+        peaks = {name: own / unit for name, own in objective.peaks.items()}
+        return combined(weights, peaks, Expression(terms, linear.constant / unit))
+
+    def _stock(self, stock: Stock) -> Stock:
+        deliveries: Counter[int] = Counter()
+        for time, amount in stock.deliveries.items():
+            deliveries[self.time(time)] += amount
+        return replace(stock, deliveries=dict(deliveries))
 
     def _resource(self, resource: Resource) -> Resource:
         if not resource.renewable:
@@ -136,6 +155,8 @@ class Change:
             deadline=None if activity.deadline is None else self.deadline(activity.deadline),
             due=None if activity.due is None else self.due(activity.due),
             start_cost=cost,
+            skip_cost=activity.skip_cost and activity.skip_cost / self.cost_unit,
+            max_hold=activity.max_hold if activity.max_hold == math.inf else self.lag(int(activity.max_hold)),
         )
 
 

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from math import gcd
+from math import gcd, inf
 
 from cpmodels.project import features
 from cpmodels.project.compiled.scales.change import Change, Profile
@@ -20,12 +20,17 @@ from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
 from cpmodels.project.model.schedule import Scheduled
 
-SUPPORT = features.Support("the change of unit", features.GENERAL - {features.EXCLUSIVE_PRECEDENCES})
+SUPPORT = features.Support(
+    "the change of unit",
+    features.EXTENDED - features.WORKING_TIME - {features.EXCLUSIVE_PRECEDENCES, features.LEAST_USE},
+)
 _NO_GAIN_BY_DELAY = (features.CLASSICAL | features.WINDOWS | features.RISING_COSTS | features.ROWS) | {
     features.VARYING_CAPACITIES,
     features.PAUSES,
     features.SETUPS,
     features.SOFT_BUDGETS,
+    *(features.OPTIONAL, features.CHOICES, features.SKILLS, features.SAME_ORDER),
+    *(features.PRICES - {features.LINEAR_OBJECTIVE}),
 }
 
 
@@ -50,7 +55,7 @@ class Factor(Change):
             name: own if isinstance(own, int) else [max(own[k : k + unit]) for k in range(0, len(own), unit)]
             for name, own in mode.demands.items()
         }
-        return Mode(self.time(mode.duration), demands, mode.name)
+        return Mode(self.time(mode.duration), demands, mode.name, mode.cost)
 
     def capacity(self, profile: Profile) -> Profile:
         steps = {self.deadline(time): value for time, value in profile.steps}
@@ -71,9 +76,9 @@ class Factor(Change):
 
 def find_factor(project: Project, used: features.Features) -> Factor | None:
     """The change to the longest unit that keeps the optimum; None if that is 1."""
-    has_rows_on_time = any(own.kind != "mode" for row in project.constraints for own in row.comparison.terms)
+    has_rows_on_time = any(own.is_time for row in project.constraints for own in row.comparison.terms)
     rounds_down = used <= _NO_GAIN_BY_DELAY
-    if not SUPPORT.covers(used) or has_rows_on_time or (features.PAUSES in used and not rounds_down):
+    if not SUPPORT.covers(used) or has_rows_on_time or not (rounds_down or _may_round_up(project, used)):
         return None
     unit = 0
     for time in _times(project, used, with_deadlines=not rounds_down):
@@ -83,13 +88,34 @@ def find_factor(project: Project, used: features.Features) -> Factor | None:
     return Factor(unit) if unit else None
 
 
+def _may_round_up(project: Project, used: features.Features) -> bool:
+    """A maximum of weighted terms may rise in the mean, and a hold without work may vanish between setups."""
+    if features.PAUSES in used or features.MAX_TARDINESS in used:
+        return False
+    return not any(
+        (own.skills and own.pausable and features.VARYING_CAPACITIES in used)
+        or (
+            own.max_hold
+            and any(not mode.duration and project._with_setups & mode.demands.keys() for mode in own.modes)
+        )
+        for own in (project.activities if used - features.GENERAL else ())
+    )
+
+
 def _times(project: Project, used: features.Features, *, with_deadlines: bool) -> Iterator[int]:
     """Every time and length that the unit must divide."""
     counts_due = not used.isdisjoint(
-        {features.MAX_LATENESS, features.TARDINESS, features.EARLINESS, features.TARDY_COUNT}
+        {
+            features.MAX_LATENESS,
+            features.TARDINESS,
+            features.EARLINESS,
+            features.TARDY_COUNT,
+            features.MAX_TARDINESS,
+        }
     )
     for activity in project.activities:
         yield activity.release
+        yield 0 if activity.max_hold == inf else int(activity.max_hold)
         for mode in activity.modes:
             yield mode.duration
             for demand in mode.demands.values():
@@ -106,6 +132,7 @@ def _times(project: Project, used: features.Features, *, with_deadlines: bool) -
         yield from (time for time, _ in resource.profile.steps)
         if isinstance(resource.profile, Repeating):
             yield from (resource.profile.period, resource.profile.repeat_from)
+    yield from (time for stock in project.stocks for time in stock.deliveries)
     yield from (setup.duration for setup in project._setups.values())
     for own in project.product_setups:
         yield from [own.times] if isinstance(own.times, int) else own.times.values()

@@ -53,7 +53,7 @@ def near_miss(project: Project) -> NearMiss | None:
 def _without_slow_features(project: Project) -> NearMiss | None:
     """Soft capacities become hard, exclusive precedences plain, and setups and rows on times go."""
     instance = compile_project(project)
-    rows = [row for row in project.constraints if any(own.kind != "mode" for own in row.comparison.terms)]
+    rows = [row for row in project.constraints if any(own.is_time for own in row.comparison.terms)]
     if not rows and instance.features.isdisjoint(_DROPPED - features.ROWS):
         return None
     copy = project.copy()
@@ -61,7 +61,7 @@ def _without_slow_features(project: Project) -> NearMiss | None:
         copy.add_precedence(rule.before, rule.after)
     copy._exclusives, copy._setups, copy._product_setups, copy._with_setups = [], {}, {}, set()
     copy._constraints = [
-        row for row in project.constraints if all(own.kind == "mode" for own in row.comparison.terms)
+        row for row in project.constraints if not any(own.is_time for own in row.comparison.terms)
     ]
     copy._resources = {
         own.name: replace(own, weight=None) if own.renewable else own for own in project.resources

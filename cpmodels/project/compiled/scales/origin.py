@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from fractions import Fraction
+from itertools import accumulate
 
 from cpmodels.core.linear import Relation
 from cpmodels.project import features
 from cpmodels.project.compiled.scales.change import Change, Profile, changes
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Activity
+from cpmodels.project.model.records import Activity, Stock
 from cpmodels.project.model.schedule import Scheduled
 
-SUPPORT = features.Support("the change of origin", features.GENERAL)
+SUPPORT = features.Support(
+    "the change of origin", features.EXTENDED - features.WORKING_TIME - {features.LEAST_USE}
+)
 
 
 class Origin(Change):
@@ -26,6 +29,9 @@ class Origin(Change):
             self._constant += (
                 origin * weights["total-completion"] * sum(own.weight for own in project.activities)
             )
+        self._constant += origin * sum(
+            factor for own, factor in project.objective.linear.terms.items() if own.is_time
+        )
         for own in project.activities:
             if own.deadline is not None and own.deadline_weight and own.deadline < origin:
                 self._constant += own.deadline_weight * (origin - own.deadline)
@@ -48,9 +54,7 @@ class Origin(Change):
         return Repeating(steps, profile.period, first - origin)
 
     def comparison(self, comparison: Relation) -> Relation:
-        moved = self._origin * sum(
-            own for variable, own in comparison.terms.items() if variable.kind != "mode"
-        )
+        moved = self._origin * sum(own for variable, own in comparison.terms.items() if variable.is_time)
         lower, upper = (
             None if limit is None else limit - moved for limit in (comparison.lower, comparison.upper)
         )
@@ -75,10 +79,17 @@ def find_origin(project: Project, used: features.Features) -> Origin | None:
     }
     if not SUPPORT.covers(used) or not (opens or features.RELEASES in used):
         return None
-    earliest = {activity.name: _earliest(activity, opens) for activity in project.activities}
-    followers = defaultdict(list)
+    earliest = {own.name: _earliest(own, opens) for own in project.activities if not own.members}
+    optional, followers = project._may_be_left_out(), defaultdict(list)
     for lag in project.precedences:
-        if not lag.weight and lag.min_lag is not None and lag.min_lag >= 0 and not lag.kind.to_end:
+        is_sure = lag.before in earliest and lag.after in earliest and lag.before not in optional
+        if (
+            is_sure
+            and not lag.weight
+            and lag.min_lag is not None
+            and lag.min_lag >= 0
+            and not lag.kind.to_end
+        ):
             followers[lag.before].append(lag.after)
     held = {name for names in followers.values() for name in names}
     origin = min((time for name, time in earliest.items() if name not in held), default=0)
@@ -90,7 +101,30 @@ def find_origin(project: Project, used: features.Features) -> Origin | None:
     deadlines = [project.horizon, *(own.deadline for own in project.activities if not own.deadline_weight)]
     if not origin or len(seen) < len(earliest) or any(own is not None and own < origin for own in deadlines):
         return None
-    return Origin(project, origin)
+    is_exact = _costs_move_alike(project, optional, origin) and all(
+        _holds_until(own, origin) for own in project.stocks
+    )
+    return Origin(project, origin) if is_exact else None
+
+
+def _costs_move_alike(project: Project, optional: set[str], origin: int) -> bool:
+    """Whether the objective changes by the same constant, whatever is left out."""
+    objective, left_out = project.objective, list(map(project.activity, optional))
+    return not (
+        ("makespan" in objective.weights and len(optional) == len(project._activities))
+        or ("total-completion" in objective.weights and any(own.weight for own in left_out))
+        or any(own.is_time and own.activity in optional for own in objective.linear.terms)
+        or any(own.deadline_weight and (own.deadline or 0) < origin for own in left_out)
+    )
+
+
+def _holds_until(stock: Stock, origin: int) -> bool:
+    levels = accumulate(
+        (own for time, own in stock.deliveries.items() if time < origin), initial=stock.initial
+    )
+    return all(
+        stock.minimum <= own <= (own if stock.maximum is None else stock.maximum) for own in list(levels)[1:]
+    )
 
 
 def _earliest(activity: Activity, opens: dict[str, int]) -> int:

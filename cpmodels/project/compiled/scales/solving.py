@@ -6,20 +6,24 @@ import functools
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from cpmodels.core.errors import InputError
+from cpmodels.core.errors import InputError, UnsupportedError
 from cpmodels.core.family import Method
 from cpmodels.core.result import Number
 from cpmodels.core.run import Run
 from cpmodels.core.translation import TranslatedRun
 from cpmodels.core.values import plain
 from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.restatements.ample import find_ample_resources
 from cpmodels.project.compiled.restatements.free_modes import find_free_modes
 from cpmodels.project.compiled.restatements.linear_terms import find_linear_terms
 from cpmodels.project.compiled.restatements.max_tardiness import find_max_tardiness
+from cpmodels.project.compiled.restatements.milestones import find_plain_groups
 from cpmodels.project.compiled.restatements.mode_costs import find_mode_costs
+from cpmodels.project.compiled.restatements.working_time import find_working_work
 from cpmodels.project.compiled.scales.change import Change
 from cpmodels.project.compiled.scales.factor import find_factor
 from cpmodels.project.compiled.scales.origin import find_origin
@@ -29,12 +33,15 @@ from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 
 FINDERS: tuple[Callable[[Project, Features], Change | None], ...] = (
+    find_plain_groups,
+    find_working_work,
     find_free_modes,
     find_linear_terms,
     find_max_tardiness,
     find_mode_costs,
     find_origin,
     find_working_time,
+    find_ample_resources,
     find_factor,
 )
 """Each gives a change that keeps the optimum, or None. They are tried in this order."""
@@ -124,8 +131,10 @@ def _inner_run(rescaled: Rescaled, run: Run, explain: Callable[[Project, Run], N
                 bound = part.objective if inner.solved else min(bound, part.objective)
             part.raise_bound(bound, reason)
         elif value > 0:
-            if reason and re.search("[0-9]", _QUOTED.sub("", reason)):
-                explain(run.problem, part)
+            keeps_times = all(change.keeps_times for change in rescaled.changes)
+            if reason and not keeps_times and re.search("[0-9]", _QUOTED.sub("", reason)):
+                with suppress(UnsupportedError):
+                    explain(run.problem, part)
                 reason = None
             part.raise_bound(value, reason)
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
+from collections.abc import Set
 from fractions import Fraction
 
 import numpy as np
@@ -23,7 +24,7 @@ SUPPORT = features.Support(
     (features.CLASSICAL - {features.MINIMUM_LAGS})
     | features.WINDOWS
     | features.PROFILES
-    | {features.PAUSES, features.OVERLAPS},
+    | {features.PAUSES, features.OVERLAPS, features.SAME_ORDER, features.SKILLS},
 )
 
 _MOST_STEPS = 300_000
@@ -94,6 +95,7 @@ class WorkingTime(Change):
 def working_time(project: Project) -> WorkingTime | None:
     """The time in which some resource with breaks works; None if that is always, or too irregular to list."""
     needed = {name for activity in project.activities for mode in activity.modes for name in mode.demands}
+    needed.update(own.name for own in project.resources if own.skills)
     varying = [own.profile for own in project.resources if len(own.profile.steps) > 1]
     profiles = list(
         dict.fromkeys(
@@ -121,7 +123,8 @@ def find_working_time(project: Project, used: features.Features) -> WorkingTime 
     if not SUPPORT.covers(used) or not {features.MAKESPAN, features.VARYING_CAPACITIES} <= used:
         return None
     varying = {resource.name for resource in project.resources if len(resource.profile.steps) > 1}
-    if not all(waits(activity, mode, varying) for activity in project.activities for mode in activity.modes):
+    always_there = {skill for own in project.resources if own.name not in varying for skill in own.skills}
+    if not all(waits(own, mode, varying, always_there) for own in project.activities for mode in own.modes):
         return None
     change = working_time(project)
     if change is None or not all(_is_unchanged(project, lag) for lag in project.precedences):
@@ -131,12 +134,15 @@ def find_working_time(project: Project, used: features.Features) -> WorkingTime 
     return change if all(change.end(change.time(release)) == release for release in releases) else None
 
 
-def waits(activity: Activity, mode: Mode, varying: set[str]) -> bool:
-    """Whether the mode does no work while all the `varying` resources have a break, and holds nothing new."""
+def waits(activity: Activity, mode: Mode, varying: set[str], always_there: Set[str] = frozenset()) -> bool:
+    """Whether the mode does no work while all the `varying` resources have a break, and holds nothing new.
+
+    `always_there` are the skills of the people who are not among those resources.
+    """
     if not mode.duration:
         return True
     steady = {name: own for name, own in mode.demands.items() if isinstance(own, int) or len(set(own)) == 1}
-    is_held_up = any(
+    is_held_up = not activity.skills.keys() <= always_there or any(
         (own if isinstance(own, int) else min(own)) > 0
         for name, own in mode.demands.items()
         if name in varying
