@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -27,7 +27,7 @@ from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.instance import Instance
-from cpmodels.project.compiled.points import earliest_points
+from cpmodels.project.compiled.points import Point, earliest_points
 from cpmodels.project.compiled.restatements.milestones import Milestones, free_name
 from cpmodels.project.compiled.restatements.working_time import WorkingTimeAsWork
 from cpmodels.project.compiled.scales.change import changes
@@ -104,14 +104,20 @@ def _relax(project: Project, instance: Instance) -> Relaxed | None:
     copy = WorkingTimeAsWork(split.project).apply(split.project)
     copy._precedences = [lag for lag in copy.precedences if not lag._working]
     if not instance.features.isdisjoint(_NEED_A_FORWARD_PASS):
-        for point, time in earliest_points(project).items():
-            name = split.points.get(point, None if point[1] else point[0])
-            if name in copy._activities:
-                copy._activities[name] = replace(copy._activities[name], release=time)
+        _keep_as_releases(copy, earliest_points(project), split.points)
     copy._activities = {own.name: _plain(own, own.name in loose) for own in copy.activities}
     copy._instance = None
     assert compile_project(copy).features <= features.GENERAL
     return Relaxed(copy, Fraction(constant, instance.scale))
+
+
+def _keep_as_releases(copy: Project, earliest: Mapping[Point, int], milestones: Mapping[Point, str]) -> None:
+    """The earliest starts, and one more milestone at the latest of the earliest ends."""
+    for point, time in earliest.items():
+        if (name := milestones.get(point, None if point[1] else point[0])) in copy._activities:
+            copy._activities[name] = replace(copy._activities[name], release=time)
+    name, last = free_name("the end", copy._activities), max(earliest.values(), default=0)
+    copy._activities[name] = Activity(name, (Mode(0),), last, weight=Fraction(0), _lineage=copy._lineage)
 
 
 def _least_prices(instance: Instance) -> int | None:

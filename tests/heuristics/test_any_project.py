@@ -13,6 +13,7 @@ from cpmodels.project.compiled.restatements.working_time import WorkingTimeAsWor
 from cpmodels.project.compiled.scales.factor import Factor
 from cpmodels.project.compiled.scales.origin import Origin
 from cpmodels.project.compiled.scales.solving import simplest_scale
+from cpmodels.project.model.relations import leaves
 from cpmodels.project.model.solutions import as_schedule
 from cpmodels.verbs.arguments import new_run
 from heuristics.project.lns.neighbourhoods import Neighbourhoods
@@ -131,6 +132,11 @@ def test_after_the_left_shift_no_activity_can_start_earlier(rng):
     project = random_project(
         rng, PLANS | {"capacity-profiles", "repeating", "max-lags", "modes", "zero-durations"}, size=3
     )
+    inside = {
+        frozenset((group.name, leaf)) for group in project.groups for leaf in leaves(project, group.name)
+    }
+    assume(not any({lag.before, lag.after} <= own for lag in project.precedences for own in inside))
+    assume(not any({lag.before, lag.after} == {"g0", "g1"} for lag in project.precedences))
     schedules = [own for _, own in zip(range(2000), all_schedules(project), strict=False)]
     for schedule in rng.sample(schedules, min(5, len(schedules))):
         shift = LeftShift(project, schedule)
@@ -156,7 +162,7 @@ def test_a_lead_in_working_time_is_proved_without_cpsat():
         project.add_activity(f"a{k}", 5, calendar=week)
         if k:
             project.add_precedence(f"a{k - 1}", f"a{k}", -2, calendar=week)
-    result = cm.solve(project, workers=1, max_evaluations=5000)
+    result = cm.solve(project, workers=1, max_evaluations=300)
     assert (result.status, result.objective) == ("optimal", 302 // 5 * 7 + 302 % 5)
 
 

@@ -16,6 +16,8 @@ from cpmodels.project.model.schedule import Schedule
 class Restatement(Change):
     """`project` has the same schedules and the same optimum, less `constant`."""
 
+    keeps_times = True
+
     def __init__(self, project: Project, constant: Fraction | int = 0) -> None:
         self._project, self._constant = project, constant
 

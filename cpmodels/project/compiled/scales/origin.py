@@ -108,10 +108,11 @@ def find_origin(project: Project, used: features.Features) -> Origin | None:
 
 
 def _costs_move_alike(project: Project, optional: set[str], origin: int) -> bool:
-    """Whether the objective changes by the same constant, whatever is left out."""
+    """Whether the objective changes by the same constant, whatever is left out or set up first."""
     objective, left_out = project.objective, list(map(project.activity, optional))
     return not (
         ("makespan" in objective.weights and len(optional) == len(project._activities))
+        or ("total-setup" in objective.weights and any(own.first for own in project.product_setups))
         or ("total-completion" in objective.weights and any(own.weight for own in left_out))
         or any(own.is_time and own.activity in optional for own in objective.linear.terms)
         or any(own.deadline_weight and (own.deadline or 0) < origin for own in left_out)
