@@ -18,10 +18,10 @@ ROUNDS = max(3, settings.default.max_examples // 20)
 
 
 def solved_by_pyjobshop(data, fixed=None):
-    """Its optimum, or that with every task `fixed` as in a solution. Its own horizon of 2^42 is slow."""
+    """Its optimum, or that with every task `fixed` as in a solution."""
     built = CPModel(data)
     for own in built.variables.task_vars:
-        built.model.add(own.end <= 200)
+        built.model.add(own.end <= 200)  # Up to its own horizon of 2^42, it stalls on a cycle of lags.
     for own, task in zip(built.variables.task_vars, fixed.tasks, strict=True) if fixed else ():
         built.model.add(own.present == int(task.present))
         if task.present:
@@ -30,7 +30,7 @@ def solved_by_pyjobshop(data, fixed=None):
                 built.model.add(getattr(own, name) == getattr(task, name))
     result = built.solve(num_workers=1)
     assert result.status.value in ("Optimal", "Infeasible")
-    return result.objective
+    return round(result.objective, 6)  # CP-SAT gives a float, such as 2.9999999999999987.
 
 
 def agree(seed):
