@@ -66,7 +66,10 @@ def auto(project: Project, run: Run) -> None:
     """Solve with every method that suits the problem, within `run.workers` threads."""
     instance = compile_project(project)
     if not instance.size:
-        run.offer(Schedule({}))
+        if run.violations(Schedule({})):  # Deliveries or a least use can rule out even the empty schedule.
+            run.raise_bound(math.inf)
+        else:
+            run.offer(Schedule({}))
     elif is_exact(instance):
         closure(project, run.part("closure"))
     else:

@@ -232,6 +232,13 @@ def test_a_project_that_uses_nothing_new_is_saved_as_version_1(tmp_path):
     assert solved(shop).objective == 12
 
 
+def test_a_project_without_activities_can_be_infeasible():
+    overflowing = cm.Project()
+    overflowing.add_stock("malt", maximum=1, deliveries={3: 5})
+    for project in (overflowing, with_machine(minimum=[1])):
+        assert cm.solve(project, workers=1).status == "infeasible"
+
+
 def test_a_result_tells_what_is_left_out_and_who_does_what():
     result = solved(optional_work())
     assert list(result.solution) == ["short"]
