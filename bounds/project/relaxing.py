@@ -31,6 +31,7 @@ from cpmodels.project.compiled.points import Point, earliest_points
 from cpmodels.project.compiled.restatements.milestones import Milestones, free_name
 from cpmodels.project.compiled.restatements.working_time import WorkingTimeAsWork
 from cpmodels.project.compiled.scales.change import changes
+from cpmodels.project.compiled.scales.working_time import common_cycle
 from cpmodels.project.model.objectives import Objective
 from cpmodels.project.model.profiles import Capacity, Repeating, Steps
 from cpmodels.project.model.project import Project
@@ -41,7 +42,6 @@ SUPPORT = features.Support(
 )
 
 _MOST_FOR_ALL_SETS = 4
-_LONGEST_CYCLE = 100_000
 _NEED_A_FORWARD_PASS = frozenset({features.WORKING_LAGS, features.GROUPS})
 
 
@@ -238,19 +238,15 @@ def _sets(skills: list[str]) -> Iterator[tuple[str, ...]]:
 def _headcount(people: list[Resource], may_pause: bool) -> Capacity:
     """How many are at work. Work that waits for one of them keeps the others, so then all count or none."""
     counts = Counter(own.profile for own in people)
-    cycles = [own for own in counts if isinstance(own, Repeating)]
-    period = math.lcm(*(own.period for own in cycles))
-    first = max(
-        (own.repeat_from if isinstance(own, Repeating) else own.steps[-1][0] for own in counts), default=0
-    )
-    if sum(len(own.steps) * (first + period) // own.period for own in cycles) > _LONGEST_CYCLE:
+    if (cycle := common_cycle(counts)) is None:
         return len(people)
+    first, period = cycle
     times = sorted({0, *(time for own in counts for time, _ in changes(own, 0, first + period))})
     at_work = (sum(count * own.at(time) for own, count in counts.items()) for time in times)
     steps = Steps(
         (time, len(people) if own and may_pause else own) for time, own in zip(times, at_work, strict=True)
     )
-    return Repeating(steps, period, first) if cycles else steps
+    return Repeating(steps, period, first) if period > 1 else steps
 
 
 def _slack(project: Project, activity: Activity) -> float:

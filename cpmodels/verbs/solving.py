@@ -18,7 +18,7 @@ from cpmodels.verbs.arguments import call_method, choose, new_run
 from cpmodels.verbs.mistakes import no_model_warnings, warn_of_mistakes
 
 _MOST_FOR_TIDYING = 0.1
-_SHARE_BEFORE_THE_CHECK = 0.8
+_SHARE_BEFORE_THE_CHECK = 0.7
 
 
 def solve(

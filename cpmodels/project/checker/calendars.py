@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
@@ -17,6 +18,7 @@ from cpmodels.project.model.records import Mode
 Profile: TypeAlias = Steps | Repeating
 
 _TIME = itemgetter(0)
+_KEPT_PROFILES, _MOST_LISTED, _CALLS_BEFORE_LISTING = 256, 5000, 40
 
 
 class Phase(NamedTuple):
@@ -69,11 +71,14 @@ def open_periods(profile: Profile, begin: int, end: int) -> int:
 
 
 class Pauses:
-    """Finds the phases of pausable activities. Like work at a like point of a cycle is walked only once."""
+    """Finds the phases of pausable activities. Profiles are told apart by `id`, as they are slow to hash."""
 
     def __init__(self, project: Project) -> None:
         self._renewable = {resource.name: resource for resource in project.resources if resource.renewable}
         self._calendars: dict[tuple[tuple[str, ...], int], _Calendar] = {}
+        self._breaks: dict[int, Profile] = {}
+        self._alike: dict[Profile, Profile] = {}
+        self._by_breaks: dict[frozenset[int], _Calendar] = {}
 
     def phases(self, placed: Placed) -> list[Phase] | None:
         """The phases of an activity, or None if a break holds it up for ever."""
@@ -82,13 +87,22 @@ class Pauses:
             if (key := (tuple(amounts), id(own_calendar))) not in self._calendars:
                 needed = (self._renewable[name] for name in amounts)
                 profiles = [own.profile for own in needed if not own.weight]
-                self._calendars[key] = _Calendar([*profiles, own_calendar] if own_calendar else profiles)
+                self._calendars[key] = self._calendar([*profiles, own_calendar] if own_calendar else profiles)
             end = self._calendars[key].finish(time, periods)
             if end is None:
                 return None
             phases.append(Phase(time, end, amounts))
             time = end
         return phases
+
+    def _calendar(self, profiles: list[Profile]) -> _Calendar:
+        for profile in profiles:
+            if id(profile) not in self._breaks:
+                self._breaks[id(profile)] = self._alike.setdefault(breaks := _breaks_of(profile), breaks)
+        distinct = {id(breaks): breaks for breaks in (self._breaks[id(profile)] for profile in profiles)}
+        if (key := frozenset(distinct)) not in self._by_breaks:
+            self._by_breaks[key] = _calendar_of(frozenset(distinct.values()))
+        return self._by_breaks[key]
 
     def _work(self, mode: Mode) -> list[tuple[dict[str, int], int]]:
         """Each stretch of work with the same positive amounts, and its length."""
@@ -109,8 +123,23 @@ class Pauses:
         ]
 
 
+@lru_cache(maxsize=_KEPT_PROFILES)
+def _breaks_of(profile: Profile) -> Profile:
+    """The profile with 1 for any capacity."""
+    steps = Steps((time, min(1, value)) for time, value in profile.steps)
+    return Repeating(steps, profile.period, profile.repeat_from) if isinstance(profile, Repeating) else steps
+
+
+@lru_cache(maxsize=_KEPT_PROFILES)
+def _calendar_of(profiles: frozenset[Profile]) -> _Calendar:
+    return _Calendar(list(profiles))
+
+
 class _Calendar:
-    """The profiles whose breaks hold up some work. From the time `regular` on, they repeat each `cycle`."""
+    """The profiles whose breaks hold up some work. From the time `regular` on, they repeat each `cycle`.
+
+    Once it has been walked often, its stretches up to the end of the second cycle are listed.
+    """
 
     def __init__(self, profiles: list[Profile]) -> None:
         self._profiles = profiles
@@ -118,13 +147,35 @@ class _Calendar:
         self._regular = max(
             (p.repeat_from if isinstance(p, Repeating) else p.steps[-1][0] for p in profiles), default=0
         )
-        self._ends: dict[tuple[int, int], int | None] = {}
+        self._calls = 0
+        self._listed: tuple[int, list[int], list[int]] = 0, [], [0]
+
+    def _list(self) -> tuple[int, list[int], list[int]]:
+        """Until when it lists, when each stretch opens, and the open periods before each and then in all."""
+        time, opens, worked, limit = 0, [], [0], self._regular + 2 * self._cycle
+        while time < limit and len(opens) < _MOST_LISTED:
+            levels = [level(profile, time) for profile in self._profiles]
+            stop = int(min([limit, *(until for _, until in levels)]))
+            is_open = all(capacity for capacity, _ in levels)
+            opens.append(time)
+            worked.append(worked[-1] + (stop - time) * is_open)
+            time = stop
+        return time, opens, worked
 
     def finish(self, time: int, work: int) -> int | None:
+        self._calls += 1
+        if self._calls == _CALLS_BEFORE_LISTING:
+            self._listed = self._list()
         shift = max(0, time - self._regular) // self._cycle * self._cycle
-        if (key := (time - shift, work)) not in self._ends:
-            self._ends[key] = _finish(self._profiles, self._cycle, self._regular, *key)
-        end = self._ends[key]
+        time, (listed_until, opens, worked) = time - shift, self._listed
+        if 0 <= time < listed_until:
+            own = bisect_right(opens, time) - 1
+            goal = work + min(worked[own] + time - opens[own], worked[own + 1])
+            if goal <= worked[-1]:
+                last = bisect_left(worked, goal) - 1
+                return shift + opens[last] + goal - worked[last]
+            time, work = listed_until, goal - worked[-1]
+        end = _finish(self._profiles, self._cycle, self._regular, time, work)
         return None if end is None else end + shift
 
 

@@ -83,7 +83,8 @@ def lags(project: Project, placed: dict[str, Placed], soft: bool) -> Iterator[Vi
         else:
             first, second = precedence.kind.split("-")
             lag = getattr(after, second) - getattr(before, first)
-        if precedence._working and not (lag < 0 == precedence.min_lag and not soft):
+        is_plain_order = precedence.min_lag == 0 and not soft and (lag < 0 or precedence.max_lag is None)
+        if precedence._working and not is_plain_order:
             begin = getattr(before, precedence.kind.split("-")[0])
             lag = open_periods(precedence._working, begin, begin + lag)
         if precedence.min_lag is not None and lag < precedence.min_lag:

@@ -20,7 +20,7 @@ from cpmodels.project.compiled.arrays import (
     frozen,
     offsets,
 )
-from cpmodels.project.compiled.breaks import Breaks
+from cpmodels.project.compiled.breaks import BreakPatterns, Breaks
 from cpmodels.project.compiled.calendars import calendars_as_resources
 from cpmodels.project.compiled.horizon import derive_horizon
 from cpmodels.project.compiled.instance import Instance
@@ -112,15 +112,9 @@ class _Compiler(Numbering):
 
     def _activities_and_modes(self) -> tuple[arrays.Activities, arrays.Modes, arrays.Holds]:
         horizon = NEVER if self.project.horizon is None else self.project.horizon
-        with_breaks = {
-            resource.name: resource.profile
-            for resource in self.renewables
-            if not resource.weight and any(value == 0 for _, value in resource.profile.steps)
-        }
-        breaks = cache(lambda names: Breaks([with_breaks[name] for name in names]))
-        longest_span = cache(
-            lambda names, work: breaks(frozenset(with_breaks.keys() & names)).longest_span(work)
-        )
+        patterns = BreakPatterns(self.project)
+        breaks = cache(lambda numbers: Breaks([patterns.profiles[number] for number in numbers]))
+        longest_span = cache(lambda names, work: breaks(patterns.of(names)).longest_span(work))
         activities, modes, holds = [], [], []
         for index, activity in enumerate(self.activities):
             pauses, work, people = False, 0, tuple[str, ...]()
@@ -128,7 +122,7 @@ class _Compiler(Numbering):
                 able = (
                     own.name for own in self.renewables if not activity.skills.keys().isdisjoint(own.skills)
                 )
-                people = tuple(with_breaks.keys() & able)
+                people = tuple(patterns.by_resource.keys() & able)
             for mode in activity.modes:
                 span = mode.duration
                 if activity.pausable:

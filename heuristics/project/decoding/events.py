@@ -12,7 +12,7 @@ import numpy as np
 
 from cpmodels.core.jit import Ints, inlined
 from cpmodels.core.tables import Table, table
-from cpmodels.project.compiled.arrays import NEVER, offsets
+from cpmodels.project.compiled.arrays import NEVER, Capacities, offsets
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.demands import Demands, spread
 
@@ -47,9 +47,11 @@ def new_events(instance: Instance, demands: Demands, limit: int) -> Events | Non
     phases, needs, first_phase = _phases(demands)
     spare = int(instance.by_activity(np.maximum, np.diff(first_phase)).sum()) + instance.size
     room = min(_MOST_CHANGES, _MOST_CELLS // max(1, resources) - spare)
-    repeats = capacities.period > 0
-    rate = (np.diff(capacities.first)[repeats] / capacities.period[repeats]).sum()
-    if room < 2 * len(capacities.time) + 16 or rate * demands.duration.max() > _MOST_CHANGES_AN_ACTIVITY:
+    rate = _changes_a_period(capacities)
+    if (
+        room < 2 * len(np.unique(capacities.time)) + 16
+        or rate * demands.duration.max() > _MOST_CHANGES_AN_ACTIVITY
+    ):
         return None
     limit = int(min(limit, room / 2 / rate)) if rate else limit
     steps = [instance.capacity_steps(resource, limit) for resource in range(resources)]
@@ -77,6 +79,14 @@ def new_events(instance: Instance, demands: Demands, limit: int) -> Events | Non
         status=table(1, nodes=[len(time)]),
         limit=limit,
     )
+
+
+def _changes_a_period(capacities: Capacities) -> float:
+    """How often the capacities change once they repeat. Those that change together count once."""
+    owner = np.repeat(np.arange(len(capacities.period)), np.diff(capacities.first))
+    repeats = (capacities.period[owner] > 0) & (capacities.time >= capacities.repeat_from[owner])
+    period = capacities.period[owner][repeats]
+    return float((1 / np.unique([period, capacities.time[repeats] % period], axis=1)[0]).sum())
 
 
 def _phases(demands: Demands) -> tuple[Table, Table, Ints]:

@@ -14,6 +14,7 @@ from cpmodels.core.overloads import by_type
 from cpmodels.core.tables import Table, table
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER, offsets
+from cpmodels.project.compiled.domains import start_windows
 from cpmodels.project.compiled.horizon import serial_horizon
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.blocks import Blocks
@@ -37,6 +38,7 @@ Timeline: TypeAlias = Periods | Events
 
 MISFIT_VIOLATION = 100
 _GROUP = 3
+_MOST_CELLS_OF_A_SAFE_LIMIT, _SPARE = 5_000_000, 4
 _RETRIES, _RETRIES_A_MEMBER = 60, 20
 
 fit: Any = by_type({Periods: fit_in_periods, Events: fit_in_events})
@@ -64,7 +66,31 @@ class Placer(NamedTuple):
 
 def timeline_limit(instance: Instance) -> int:
     """A time by which lists end. Those that miss the horizon must decode too, to tell by how much."""
-    return min(2 * instance.horizon, serial_horizon(instance)[0]) + 16
+    limit = min(2 * instance.horizon, serial_horizon(instance)[0]) + 16
+    if (
+        instance.capacities.period.any()
+        and limit * len(instance.resource_names) > _MOST_CELLS_OF_A_SAFE_LIMIT
+    ):
+        return min(limit, _likely_limit(instance))
+    return limit
+
+
+def _likely_limit(instance: Instance) -> int:
+    """Many times the critical path and the greatest load, in the share of the time that resources work.
+
+    A calendar is slow to unroll up to a safe limit. If no list ends by this one, the general decoder works.
+    """
+    capacities, runs = instance.capacities, instance.runs
+    settled = int(max(capacities.time.max(), (capacities.repeat_from + capacities.period).max()))
+    work = np.bincount(runs.resource, runs.amount * runs.length.astype(np.float64), len(capacities.period))
+    path = int((start_windows(instance, instance.horizon)[0] + instance.shortest).max())
+    longest = float(path)
+    for resource, period in enumerate(capacities.period.tolist()):
+        time, value = instance.capacity_steps(resource, settled + max(1, period))
+        length = np.diff(np.maximum(time, settled), append=settled + max(1, period))
+        if opened := length @ (value > 0):
+            longest = max(longest, length.sum() * (path / opened + work[resource] / (length @ value)))
+    return settled + int(_SPARE * longest)
 
 
 def new_timeline(instance: Instance, blocks: Blocks, limit: int) -> Timeline | None:

@@ -16,7 +16,8 @@ from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import Ints
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.points import Point, arcs_by_head, first_span
+from cpmodels.project.compiled.points import Point, arcs_by_head
+from cpmodels.project.compiled.spans import Spans
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity
 from cpmodels.project.model.relations import leaves
@@ -76,8 +77,8 @@ class LeftShift:
 
     def __init__(self, project: Project, schedule: Schedule) -> None:
         SUPPORT.require(compile_project(project).features)
-        self._project, self._staff = project, schedule._teams
-        self._entries, self._arcs = dict(schedule.items()), arcs_by_head(project)
+        self._project, self._staff, self._pauses = project, schedule._teams, Spans(project)
+        self._entries, self._arcs = dict(schedule.items()), arcs_by_head(project, self._pauses)
         self._leaves = {
             own.name: [leaf for leaf in leaves(project, own.name) if leaf in schedule]
             for own in project.groups
@@ -220,7 +221,7 @@ class LeftShift:
     def _first_fit(self, activity: Activity, ready: int, least_end: int) -> tuple[int, int] | None:
         """The first start before the present one at which there is room, and its end."""
         now, staff = self._entries[activity.name], self._staff.get(activity.name, ())
-        while (span := first_span(self._project, activity, now.mode, ready, least_end, staff)) and span[
+        while (span := self._pauses.first(activity, now.mode, ready, least_end, staff)) and span[
             0
         ] < now.start:
             start = ready = span[0]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from cpmodels.core.linear import Expression, Relation
 from cpmodels.project.model.objectives import Objective, PiecewiseLinear, combined
@@ -87,7 +88,8 @@ class Change:
         copy, unit = project.copy(), self.cost_unit
         copy._timeline, copy._instance = None, None
         copy._horizon = None if project.horizon is None else self.deadline(project.horizon)
-        copy._resources = {resource.name: self._resource(resource) for resource in project.resources}
+        capacity = cache(self.capacity)
+        copy._resources = {own.name: self._resource(own, capacity) for own in project.resources}
         copy._activities = {activity.name: self._activity(activity) for activity in project.activities}
         copy._precedences = [
             replace(
@@ -135,12 +137,10 @@ class Change:
             deliveries[self.time(time)] += amount
         return replace(stock, deliveries=dict(deliveries))
 
-    def _resource(self, resource: Resource) -> Resource:
+    def _resource(self, resource: Resource, capacity: Callable[[Profile], Profile]) -> Resource:
         if not resource.renewable:
             return replace(resource, weight=resource.weight and resource.weight / self.cost_unit)
-        return replace(
-            resource, capacity=self.capacity(resource.profile), calendar=None, working_capacity=None
-        )
+        return replace(resource, capacity=capacity(resource.profile), calendar=None, working_capacity=None)
 
     def _activity(self, activity: Activity) -> Activity:
         cost = activity.start_cost

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from fractions import Fraction
+from operator import mul
 
 import numpy as np
 
@@ -31,13 +32,22 @@ _MOST_STEPS = 300_000
 
 
 class WorkingTime(Change):
-    """The time in which any of the `profiles` is positive. From `first` on, it has that `period`."""
+    """When any of the `profiles` is positive, or `every` one. From `first` on, it has that `period`."""
 
-    def __init__(self, profiles: list[Profile], first: int, period: int, makespan_weight: Fraction) -> None:
+    def __init__(
+        self,
+        profiles: list[Profile],
+        first: int,
+        period: int,
+        makespan_weight: Fraction = Fraction(1),
+        *,
+        every: bool = False,
+    ) -> None:
         self._first, self._period, self._weight = first, period, makespan_weight
         steps = [np.array(list(changes(profile, 0, first + period))) for profile in profiles]
         time = np.unique(np.concatenate([[first], *(own[:, 0] for own in steps)]))
-        works = np.any([own[own[:, 0].searchsorted(time, "right") - 1, 1] > 0 for own in steps], axis=0)
+        is_open = np.array([own[own[:, 0].searchsorted(time, "right") - 1, 1] > 0 for own in steps])
+        works = is_open.all(axis=0) if every else is_open.any(axis=0)
         length = np.diff(time, append=first + period)[works]
         self._begin: list[int] = time[works].tolist()
         self._worked: list[int] = [0, *np.cumsum(length).tolist()]
@@ -92,6 +102,19 @@ class WorkingTime(Change):
         return self._weight * (self.time(max(0, math.ceil(value / self._weight) - 1)) + (value > 0))
 
 
+def common_cycle(profiles: Iterable[Profile]) -> tuple[int, int] | None:
+    """From when some profiles repeat together, and with which period; None if they change too often in it."""
+    distinct = list(dict.fromkeys(profiles))
+    repeating = [own for own in distinct if isinstance(own, Repeating)]
+    period = math.lcm(*(own.period for own in repeating))
+    first = max(
+        (own.repeat_from if isinstance(own, Repeating) else own.steps[-1][0] for own in distinct), default=0
+    )
+    in_a_cycle = (sum(time >= own.repeat_from for time, _ in own.steps) + 1 for own in repeating)
+    cycles = ((first + period - own.repeat_from) // own.period for own in repeating)
+    return (first, period) if sum(map(mul, in_a_cycle, cycles)) <= _MOST_STEPS else None
+
+
 def working_time(project: Project) -> WorkingTime | None:
     """The time in which some resource with breaks works; None if that is always, or too irregular to list."""
     needed = {name for activity in project.activities for mode in activity.modes for name in mode.demands}
@@ -106,15 +129,9 @@ def working_time(project: Project) -> WorkingTime | None:
     )
     if not profiles or not all(any(not value for _, value in own.steps) for own in profiles):
         return None
-    repeating = [own for own in varying if isinstance(own, Repeating)]
-    period = math.lcm(*(own.period for own in repeating))
-    first = max(own.repeat_from if isinstance(own, Repeating) else own.steps[-1][0] for own in varying)
-    if (
-        sum(len(own.steps) * ((first + period - own.repeat_from) // own.period) for own in repeating)
-        > _MOST_STEPS
-    ):
+    if (cycle := common_cycle(varying)) is None:
         return None
-    change = WorkingTime(profiles, first, period, project.objective.weights.get("makespan", Fraction(1)))
+    change = WorkingTime(profiles, *cycle, project.objective.weights.get("makespan", Fraction(1)))
     return change if change.worked_a_period and change.share < 1 else None
 
 
