@@ -15,7 +15,6 @@ from bounds.project.auto import Bounding
 from bounds.project.proofs.branch_and_bound import Branching, suits_branching
 from bounds.project.proofs.cycles import refute_cycles
 from bounds.project.propagation.refutation import reduced_domains
-from bounds.project.screen import screen
 from cpmodels.core import registry
 from cpmodels.core.cpsat import solve_built
 from cpmodels.core.errors import UnsupportedError
@@ -59,7 +58,7 @@ _SHARE_OF_PRICES = 0.3
 """The least share of the bounds for a sum of costs, as prices take many steps to rise."""
 _WORKERS_FOR_STEADY_CPSAT = 4
 _REHEARSAL_SECONDS = 1.0
-_SHARE_BEFORE_A_STAND_IN = 0.1
+_SHARE_OF_A_STAND_IN = 0.85
 
 
 def auto(project: Project, run: Run) -> None:
@@ -89,15 +88,13 @@ def _solve_by_stand_in(project: Project, run: Run) -> None:
     stand_in = change.apply(project)
     if features.WORKING_LAGS in compile_project(stand_in).features:
         return
-    Bounding(project).advance(run.part("", _SHARE_BEFORE_A_STAND_IN, seconds=20))
-    if not run.done:
-        inner = TranslatedRun(run, stand_in, lambda part, found: part.offer(change.restored(found)))
-        screen(stand_in, inner)
-        run.family.auto(stand_in, inner)
-        if inner.solution is not None:
-            run.part(inner.best.found_by or "").offer(
-                LeftShift(project, change.restored(inner.solution)).shifted(run)
-            )
+    share = run.part(run.method, _SHARE_OF_A_STAND_IN)
+    inner = TranslatedRun(share, stand_in, lambda part, found: part.offer(change.restored(found)))
+    inner.raise_bound(run.lower_bound)
+    run.family.auto(stand_in, inner)
+    if inner.solution is not None and not run.done:
+        shifted = LeftShift(project, change.restored(inner.solution)).shifted(run)
+        run.part(inner.best.found_by or "").offer(shifted)
 
 
 def _solve_by_team(project: Project, run: Run) -> None:

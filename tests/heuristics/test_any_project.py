@@ -197,5 +197,5 @@ def test_many_jobs_on_a_machine_with_a_rule_get_a_good_schedule(rule):
     project.add_resource("oven", 4 if rule == "batch" else 1, **{rule: True})
     for k, product in enumerate(rng.sample("abc" * 20, 60)):
         project.add_activity(f"a{k}", 4, {"oven": 1}, product=product)
-    result = cm.solve(project, workers=1, max_evaluations=6000)
-    assert result.objective <= (120 if rule == "batch" else 240)
+    result = cm.solve(project, workers=1, max_evaluations=2000)
+    assert result.objective == (60 if rule == "batch" else 240)

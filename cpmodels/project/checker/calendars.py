@@ -152,7 +152,7 @@ class _Calendar:
 
     def _list(self) -> tuple[int, list[int], list[int]]:
         """Until when it lists, when each stretch opens, and the open periods before each and then in all."""
-        time, opens, worked, limit = 0, [], [0], self._regular + 2 * self._cycle
+        time, opens, worked, limit = 0, list[int](), [0], self._regular + 2 * self._cycle
         while time < limit and len(opens) < _MOST_LISTED:
             levels = [level(profile, time) for profile in self._profiles]
             stop = int(min([limit, *(until for _, until in levels)]))

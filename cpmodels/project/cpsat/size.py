@@ -47,13 +47,15 @@ def model_size(instance: Instance, horizon: int, formulation: str = "interval") 
 
 
 def _rules_size(instance: Instance, users: Ints) -> float:
-    """Stocks, skills, and the rules on pairs. Those are counted on every resource, as if each had them."""
-    stocks, skills, pairs = instance.stocks, instance.skills, float(users @ users)
+    """Stocks, skills, and the rules on pairs: as if each machine had one order, and each pool batches."""
+    stocks, skills, capacities = instance.stocks, instance.skills, instance.capacities
     size = 4.0 * (np.count_nonzero(stocks.consumed) + np.count_nonzero(stocks.produced))
     size += 2 * float(np.sign(skills.needed).sum(axis=0) @ skills.mastery.sum(axis=0))
-    return size + pairs * (
-        (features.SAME_ORDER in instance.features) + 3 * (features.BATCHES in instance.features)
-    )
+    if not instance.features.isdisjoint({features.SAME_ORDER, features.BATCHES}):
+        is_pool = np.maximum.reduceat(capacities.value, capacities.first[:-1]) > 1
+        size += (features.SAME_ORDER in instance.features) * float(users[~is_pool] @ users[~is_pool])
+        size += 3 * (features.BATCHES in instance.features) * float(users[is_pool] @ users[is_pool])
+    return size
 
 
 def _changes(instance: Instance, horizon: int) -> Ints:
