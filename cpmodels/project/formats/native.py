@@ -71,18 +71,32 @@ def load(document: Node) -> Project:
         "product_setups": _load_product_setups,
         "constraints": _load_constraint,
     }
-    fields = document.fields((), (*_PROJECT_KEYS, "objective", *sections))
+    fields = document.fields((), (*_PROJECT_KEYS, "objective", "calendars", *sections))
     for node in filter(None, map(fields.get, ("resources", "activities"))):
         if isinstance(node.value, list) and len(node.value) > MAX_COUNT:
             raise node.error(f"there are more than the limit of {MAX_COUNT:,}")
     with document.located():
         project = Project(**{key: fields[key].value for key in _PROJECT_KEYS if key in fields})
+    named = {name: _load_calendar(node) for name, node in fields.get("calendars", Node({})).entries().items()}
     for key, load_record in sections.items():
         if key in fields:
-            _load_section(project, key, fields[key], load_record)
+            _load_section(project, key, _with_calendars(fields[key], named), load_record)
     if "objective" in fields:
         _load_objective(project, fields["objective"])
     return project
+
+
+def _with_calendars(section: Node, named: dict[str, Calendar]) -> Node:
+    """The section, with the calendar itself in each record that gives the name of one."""
+    if not named or not isinstance(section.value, list):
+        return section
+    records = []
+    for node in section.items():
+        name = node.value.get("calendar") if isinstance(node.value, dict) else None
+        if isinstance(name, str) and name not in named:
+            raise node.error(unknown("calendar", name, named))
+        records.append({**node.value, "calendar": named[name]} if isinstance(name, str) else node.value)
+    return Node(records, section.path)
 
 
 def _load_section(project: Project, key: str, section: Node, load: Callable[[Project, Node], None]) -> None:
@@ -112,7 +126,9 @@ def _arguments(fields: dict[str, Node]) -> dict[str, Any]:
 
 
 def _load_calendar(node: Node) -> Calendar:
-    week = _arguments(node.fields((), ("days", "shifts", "days_off")))
+    if isinstance(node.value, Calendar):
+        return node.value
+    week = _arguments(node.fields((), ("days", "shifts", "days_off", "special_days")))
     with node.located():
         return Calendar(**week)
 

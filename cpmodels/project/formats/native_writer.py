@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
 
@@ -49,19 +50,20 @@ _FIRST_KEYS = {
 def dump(project: Project) -> dict[str, Any]:
     """The body of the native document of a project. It states its `version` if that is not the first."""
     SUPPORT.require(features.features_of(project))
-    timeline = project.timeline
+    timeline, names = project.timeline, _shared_calendars(project)
     body = _record(
         name=project.name,
         start=timeline and _dump_time(0, timeline),
         unit=timeline and unit_text(timeline.unit),
         horizon=_dump_time(project.horizon, timeline, end=True),
         objective=None if project.objective == Makespan() else _dump_objective(project.objective),
-        resources=[_dump_resource(resource) for resource in project.resources],
+        calendars={name: _dump_calendar(calendar) for calendar, name in names.items()} or None,
+        resources=[_dump_resource(resource, names) for resource in project.resources],
         stocks=[_dump_stock(stock, timeline) for stock in project.stocks] or None,
-        activities=[_dump_activity(activity, timeline) for activity in project.activities],
+        activities=[_dump_activity(activity, timeline, names) for activity in project.activities],
         choices=[list(map(list, choice.branches)) for choice in project.choices] or None,
         same_orders=[_dump_same_order(order) for order in project.same_orders] or None,
-        precedences=[_dump_precedence(precedence) for precedence in project.precedences],
+        precedences=[_dump_precedence(precedence, names) for precedence in project.precedences],
         exclusive_precedences=[dict(vars(exclusive)) for exclusive in project.exclusive_precedences] or None,
         setups=[dict(vars(setup)) for setup in project._setups.values()] or None,
         product_setups=[_dump_product_setups(table) for table in project.product_setups] or None,
@@ -69,6 +71,14 @@ def dump(project: Project) -> dict[str, Any]:
     )
     has_presence = any(own.kind == "present" for row in project.constraints for own in row.comparison.terms)
     return body if _is_first_version("project", body) and not has_presence else {"version": 2, **body}
+
+
+def _shared_calendars(project: Project) -> dict[Calendar, str]:
+    """A name for each calendar that several activities or precedences have, so that it is written once."""
+    uses = Counter(activity.calendar for activity in project.activities)
+    uses.update(precedence.calendar for precedence in project.precedences)
+    shared = (calendar for calendar, count in uses.items() if calendar and count > 1)
+    return {calendar: f"calendar {number}" for number, calendar in enumerate(shared, 1)}
 
 
 def _is_first_version(kind: str, value: Any) -> bool:
@@ -103,14 +113,14 @@ def _dump_time(time: int | None, timeline: Timeline | None, *, end: bool = False
     return str(day).removesuffix(":00") if isinstance(day, datetime) else str(day)
 
 
-def _dump_resource(resource: Resource) -> dict[str, Any]:
+def _dump_resource(resource: Resource, names: dict[Calendar, str]) -> dict[str, Any]:
     given = resource.capacity if resource.working_capacity is None else resource.working_capacity
     return _record(
         name=resource.name,
         capacity=_dump_capacity(given),
         renewable=None if resource.renewable else False,
         weight=resource.weight,
-        calendar=resource.calendar and _dump_calendar(resource.calendar),
+        calendar=resource.calendar and (names.get(resource.calendar) or _dump_calendar(resource.calendar)),
         skills=list(resource.skills) or None,
         no_idle=resource.no_idle or None,
         batch=resource.batch or None,
@@ -135,8 +145,15 @@ def _dump_same_order(order: SameOrder) -> dict[str, list[str | None]]:
 
 
 def _dump_calendar(calendar: Calendar) -> dict[str, Any]:
-    off = [str(first) if first == last else [str(first), str(last)] for first, last in calendar.days_off]
-    return _record(days=list(calendar.days), shifts=list(calendar.shifts) or None, days_off=off or None)
+    def stretch(first: date, last: date) -> str | list[str]:
+        return str(first) if first == last else [str(first), str(last)]
+
+    return _record(
+        days=list(calendar.days),
+        shifts=list(calendar.shifts) or None,
+        days_off=[stretch(*days) for days in calendar.days_off] or None,
+        special_days=[[stretch(*days), list(shifts)] for days, shifts in calendar.special_days] or None,
+    )
 
 
 def _dump_capacity(capacity: Capacity) -> Any:
@@ -157,7 +174,9 @@ def _dump_mode(mode: Mode) -> dict[str, Any]:
     return _record(name=mode.name, duration=mode.duration, demands=demands or None, cost=mode.cost or None)
 
 
-def _dump_activity(activity: Activity, timeline: Timeline | None) -> dict[str, Any]:
+def _dump_activity(
+    activity: Activity, timeline: Timeline | None, names: dict[Calendar, str]
+) -> dict[str, Any]:
     modes = [_dump_mode(mode) for mode in activity.modes]
     work = modes[0] if len(modes) == 1 and modes[0].keys() <= {"duration", "demands"} else {"modes": modes}
     if activity.members:
@@ -181,18 +200,18 @@ def _dump_activity(activity: Activity, timeline: Timeline | None) -> dict[str, A
         consumes=dict(activity.consumes) or None,
         produces=dict(activity.produces) or None,
         skills=dict(activity.skills) or None,
-        calendar=activity.calendar and _dump_calendar(activity.calendar),
+        calendar=activity.calendar and (names.get(activity.calendar) or _dump_calendar(activity.calendar)),
     )
 
 
-def _dump_precedence(precedence: Precedence) -> dict[str, Any]:
+def _dump_precedence(precedence: Precedence, names: dict[Calendar, str]) -> dict[str, Any]:
     kind = None if precedence.kind is Anchoring.END_START else precedence.kind.value
     return {
         "before": precedence.before,
         "after": precedence.after,
         **({} if precedence.min_lag == 0 else {"min_lag": precedence.min_lag}),
         **_record(max_lag=precedence.max_lag, kind=kind, weight=precedence.weight),
-        **({"calendar": _dump_calendar(precedence.calendar)} if precedence.calendar else {}),
+        **({"calendar": names.get(own) or _dump_calendar(own)} if (own := precedence.calendar) else {}),
     }
 
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT, MAX_MAGNITUDE
-from cpmodels.core.values import is_list, items
+from cpmodels.core.values import is_list, items, pairs
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.timeline import Timeline, as_date, as_datetime, is_date, unit_text
 
@@ -47,27 +47,56 @@ class Calendar:
     capacity ("22:00-06:00[1]"). A shift belongs to the day on which it begins. `days_off` holds dates, and
     pairs of a first and a last date.
 
+    `special_days` maps a date, or such a pair, to the shifts that replace the usual ones then: an extra
+    working day, a short day, or with shifts that name days, another working week. A day off stays off.
+
     >>> Calendar("Mon-Wed, Fri", shifts=["06:00-14:00"], days_off=["2027-12-24"]).days
     ('Mon', 'Tue', 'Wed', 'Fri')
+    >>> summer = {("2027-07-01", "2027-08-31"): "Mon-Thu 07:00-15:00", "2027-09-04": "08:00-12:00"}
+    >>> len(Calendar(shifts="08:00-16:00", special_days=summer).special_days)
+    2
     """
 
     days: tuple[str, ...]
     shifts: tuple[str, ...]
     days_off: tuple[tuple[date, date], ...]
+    special_days: tuple[tuple[tuple[date, date], tuple[str, ...]], ...] = field(default=(), repr=False)
 
     def __init__(
         self,
         days: str | Iterable[str] = "Mon-Fri",
         shifts: str | Iterable[str] = (),
         days_off: Iterable[date | str | tuple[date | str, date | str]] = (),
+        special_days: Mapping[Any, str | Iterable[str]] | Iterable[tuple[Any, str | Iterable[str]]] = (),
     ) -> None:
         working = sorted({day for text in _texts(days, "days") for day in _weekdays(text)})
-        listed = [shift for text in _texts(shifts, "shifts") for shift in _split_shifts(text)]
         off = [days_off] if is_date(days_off) else items(days_off, "days_off")
         object.__setattr__(self, "days", tuple(_NAMES[day][:3].title() for day in working))
-        object.__setattr__(self, "shifts", tuple(listed))
-        object.__setattr__(self, "days_off", tuple(sorted(set(map(_stretch_off, off)))))
-        _week(self)
+        object.__setattr__(self, "shifts", _shift_texts(shifts))
+        object.__setattr__(self, "days_off", tuple(sorted(set(map(_stretch, off)))))
+        object.__setattr__(self, "special_days", _special_days(special_days))
+        if not any(_week(self)) and not self.special_days:
+            raise InputError("a calendar needs a working day")
+
+
+def _shift_texts(shifts: object) -> tuple[str, ...]:
+    return tuple(shift for text in _texts(shifts, "shifts") for shift in _split_shifts(text))
+
+
+def _special_days(given: object) -> tuple[tuple[tuple[date, date], tuple[str, ...]], ...]:
+    listed = sorted(
+        (_stretch(days, "special day"), _shift_texts(shifts)) for days, shifts in pairs(given, "special_days")
+    )
+    for (first, last), shifts in listed:
+        if not shifts:
+            raise InputError(f"the special day {first} needs shifts; a day without work goes in days_off")
+        if (last - first).days > _MOST_DAYS:
+            raise InputError(f"the special days from {first} on last beyond the limit of about a century")
+        _shifts_by_weekday(_NAMES, shifts)
+    for ((_, last), _), ((first, _), _) in pairwise(listed):
+        if first <= last:
+            raise InputError(f"the special day {first} is given twice")
+    return tuple(listed)
 
 
 def _texts(value: object, what: str) -> list[str]:
@@ -94,15 +123,16 @@ def _weekdays(text: str) -> Iterator[int]:
         yield from ((_WEEKDAYS[first] + k) % 7 for k in range(count))
 
 
-def _stretch_off(value: object) -> tuple[date, date]:
-    ends = items(value, "a day off") if is_list(value) else [value, value]
+def _stretch(value: object, kind: str = "day off") -> tuple[date, date]:
+    ends = items(value, f"a {kind}") if is_list(value) else [value, value]
     if len(ends) != 2:
-        raise InputError(f"a day off is a date, or a pair of a first and a last date, not {quote(value)}")
-    first, last = (as_datetime(as_date(end, "a day off")) for end in ends)
+        raise InputError(f"a {kind} is a date, or a pair of a first and a last date, not {quote(value)}")
+    first, last = (as_datetime(as_date(end, f"a {kind}")) for end in ends)
     if first.time() != datetime.min.time() or last.time() != datetime.min.time():
-        raise InputError(f"a day off is a whole day, with no time of day, not {quote(value)}")
+        raise InputError(f"a {kind} is a whole day, with no time of day, not {quote(value)}")
     if last < first:
-        raise InputError(f"the days off from {first.date()} to {last.date()} end before they begin")
+        days = kind.replace("day", "days")
+        raise InputError(f"the {days} from {first.date()} to {last.date()} end before they begin")
     return first.date(), last.date()
 
 
@@ -120,9 +150,16 @@ def _parse_shift(text: str) -> tuple[set[int], _Shift]:
 
 def _week(calendar: Calendar) -> list[list[_Shift]]:
     """The shifts of each day from Monday on, in order."""
-    parsed = [_parse_shift(text) for text in calendar.shifts]
-    usual = [shift for days, shift in parsed if not days] or [_Shift(0, _DAY)]
-    working = {_WEEKDAYS[name.lower()] for name in calendar.days}
+    return _shifts_by_weekday(calendar.days, calendar.shifts, _Shift(0, _DAY))
+
+
+@lru_cache(maxsize=256)
+def _shifts_by_weekday(
+    names: tuple[str, ...], shifts: tuple[str, ...], *default: _Shift
+) -> list[list[_Shift]]:
+    parsed = [_parse_shift(text) for text in shifts]
+    usual = [shift for days, shift in parsed if not days] or list(default)
+    working = {_WEEKDAYS[name.lower()] for name in names}
     week = [
         sorted([shift for days, shift in parsed if day in days] or (usual if day in working else []))
         for day in range(7)
@@ -130,25 +167,33 @@ def _week(calendar: Calendar) -> list[list[_Shift]]:
     spans = [
         (day * _DAY + shift.begin, day * _DAY + shift.end) for day in range(8) for shift in week[day % 7]
     ]
-    if not spans:
-        raise InputError("a calendar needs a working day")
     for (_, end), (begin, _) in pairwise(spans):
         if begin < end:
             raise InputError(f"two shifts overlap on {_NAMES[begin // _DAY % 7].title()}")
     return week
 
 
-@lru_cache(maxsize=16)
+def _special_shifts(calendar: Calendar) -> dict[int, list[_Shift]]:
+    """By the ordinal of each special day, its shifts."""
+    return {
+        day: _shifts_by_weekday(_NAMES, shifts)[(day - 1) % 7]
+        for (first, last), shifts in calendar.special_days
+        for day in range(first.toordinal(), last.toordinal() + 1)
+    }
+
+
+@lru_cache(maxsize=256)
 def working_profile(calendar: Calendar, capacity: Steps, timeline: Timeline) -> Steps | Repeating:
     """`capacity` in the calendar's working time, and 0 outside. It repeats after the last exception."""
     unit = timeline.unit // _SECOND
     if _WEEK % unit:
         raise InputError(f"a calendar needs a unit that divides a week, not {unit_text(timeline.unit)}")
     # A shift of the last day off may reach into the next day.
-    exceptions = [(as_datetime(last) - timeline.start) // _SECOND + 2 * _DAY for _, last in calendar.days_off]
+    stretches = (*calendar.days_off, *(days for days, _ in calendar.special_days))
+    exceptions = [(as_datetime(last) - timeline.start) // _SECOND + 2 * _DAY for _, last in stretches]
     repeat_from = max([capacity.steps[-1][0], *(-(-second // unit) for second in exceptions)])
     until = repeat_from * unit + _WEEK
-    if until // _DAY > min(_MOST_DAYS, 7 * MAX_COUNT // sum(map(len, _week(calendar)))):
+    if until // _DAY > min(_MOST_DAYS, 7 * MAX_COUNT // max(1, sum(map(len, _week(calendar))))):
         raise InputError("its days off or changes of capacity reach beyond the limit of about a century")
 
     limits = Steps(_limits(calendar, timeline, until))
@@ -173,11 +218,15 @@ def _limits(calendar: Calendar, timeline: Timeline, until: int) -> dict[int, int
     midnight = (as_datetime(timeline.start.date()) - timeline.start) // _SECOND
     stretches = [(first.toordinal() - origin, last.toordinal() - origin) for first, last in calendar.days_off]
     stretches.reverse()
-    limits, off_until = {0: 0}, -2
+    limits, off_until, special, busy_until = {0: 0}, -2, _special_shifts(calendar), -_DAY
     for day in range(-1, until // _DAY + 2):
         while stretches and stretches[-1][0] <= day:
             off_until = max(off_until, stretches.pop()[1])
-        for shift in week[(timeline.start.weekday() + day) % 7] if day > off_until else ():
+        usual = week[(timeline.start.weekday() + day) % 7]
+        for shift in special.get(origin + day, usual) if day > off_until else ():
+            if day * _DAY + shift.begin < busy_until:
+                raise InputError(f"two shifts overlap on {date.fromordinal(origin + day)}")
+            busy_until = day * _DAY + shift.end
             for second, limit in ((shift.begin, shift.most), (shift.end, 0)):
                 if (elapsed := midnight + day * _DAY + second) < until:
                     limits[max(0, elapsed)] = limit
