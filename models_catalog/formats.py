@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable
 
 from cpmodels.core.family import Lazy
+from cpmodels.files.foreign import xml_root
 from cpmodels.files.formats import Format
 from cpmodels.files.source import Source
 from models_catalog import shapes
@@ -80,6 +81,31 @@ FORMATS = (
         (".csv", ".tsv", ".xlsx", ".xlsm"),
         _is_table,
         Lazy("cpmodels.project.formats.tables:read"),
+    ),
+    Format(
+        "mspdi",
+        "MS Project XML",
+        (".xml",),
+        lambda source: xml_root(source)[0] == "Project",
+        Lazy("cpmodels.project.formats.plans.mspdi:read"),
+        marked=True,
+        writer=Lazy("cpmodels.project.formats.plans.export:writer"),
+    ),
+    Format(
+        "xer",
+        "Primavera P6's exchange file",
+        (".xer",),
+        lambda source: source.head.lstrip().startswith("ERMHDR"),
+        Lazy("cpmodels.project.formats.plans.xer:read"),
+        marked=True,
+    ),
+    Format(
+        "pmxml",
+        "Primavera P6 XML",
+        (".xml",),
+        lambda source: xml_root(source)[0] == "APIBusinessObjects",
+        Lazy("cpmodels.project.formats.plans.pmxml:read"),
+        marked=True,
     ),
     Format(
         "orlib-gap",

@@ -11,7 +11,7 @@ from cpmodels.cli import common
 from cpmodels.core.result import Result
 from cpmodels.files.native import dump_problem
 from cpmodels.files.results import dump_result
-from cpmodels.verbs.storing import write
+from cpmodels.verbs.storing import is_plan, write
 
 
 def convert(
@@ -23,8 +23,10 @@ def convert(
     encoding: common.EncodingOption = None,
     options: common.ReadOption = None,
 ) -> None:
-    """Write a problem as native JSON, or a result file's solution as .csv or .xlsx."""
+    """Write a problem as native JSON, or a result file's solution as .csv or .xlsx; or either as .xml."""
     common.check_outputs(output)
+    if output and is_plan(output):
+        common.protect_input(problem, output)
     found = common.load(problem, format, encoding, options)
     if output and str(output) != "-":
         write(found, output)

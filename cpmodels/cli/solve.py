@@ -46,7 +46,7 @@ def solve(
             "--output",
             "-o",
             metavar="<path>",
-            help="Write the result (.json) or its table (.csv, .xlsx). Repeatable.",
+            help="Write the result (.json), its table (.csv, .xlsx) or the plan (.xml, .xer). Repeatable.",
         ),
     ] = None,
     report: Annotated[Path | None, typer.Option(help="Write a self-contained HTML page.")] = None,
@@ -59,9 +59,13 @@ def solve(
     """
     outputs = output or []
     common.check_outputs(*outputs, report, plot)
-    kinds = {path: storing.require_kind(path, tables=True) for path in outputs}
+    kinds = {
+        path: "plan" if storing.is_plan(path) else storing.require_kind(path, tables=True) for path in outputs
+    }
     loaded = common.load_problem(problem, format, encoding, options)
     common.protect_input(problem, *outputs, report, plot)
+    for path in outputs:
+        storing.plan_writer(loaded, path, solved=True)  # A refusal comes before the search.
     family = registry.family_of(loaded)
     if plot:
         _require_picture(family, plot)
@@ -96,7 +100,7 @@ def _require_picture(family: Family, plot: Path) -> None:
 
 
 def _write(result: Result, kinds: dict[Path, str], plot: Path | None) -> None:
-    needs_solution = [path for path, kind in kinds.items() if kind == "table"] + ([plot] if plot else [])
+    needs_solution = [path for path, kind in kinds.items() if kind != "json"] + ([plot] if plot else [])
     skipped = needs_solution if result.solution is None else []
     for path in kinds:
         if path not in skipped:

@@ -20,6 +20,10 @@ class Format:
     recognise: Callable[[Source], bool]
     read: Callable[..., Problem]
     """`read(source, **options)`."""
+    marked: bool = False
+    """Whether its files begin with a mark that no other format has. They are told before any is decoded."""
+    writer: Callable[[Problem], Callable[..., None]] | None = None
+    """`writer(problem)` refuses a problem that does not suit, or gives `write(problem_or_result, path)`."""
 
 
 def installed_formats() -> dict[str, Format]:

@@ -17,6 +17,7 @@ from cpmodels.files.encodings import likely_code_page, marked_encoding
 _GZIP_MAGIC = b"\x1f\x8b"
 _OFFICE_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CHUNK_BYTES = 2**22
+_HEAD_BYTES = 2**14
 
 
 def as_path(path: object) -> Path:
@@ -49,6 +50,12 @@ class Source:
         except OSError as error:
             raise InputError(f"cannot read the file: {error.strerror or error}") from None
         return data
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the file, for finding marks in ASCII whatever its code page. A folder has none."""
+        start = b"" if os.path.isdir(self.path) else self.data[:_HEAD_BYTES]
+        return start.decode(marked_encoding(start) or "latin-1", errors="replace").lstrip("\ufeff")
 
     @property
     def is_text(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from cpmodels.core import registry
@@ -12,6 +13,7 @@ from cpmodels.core.family import Problem
 from cpmodels.core.result import Result
 from cpmodels.files import results
 from cpmodels.files.document import format_document, parse_document
+from cpmodels.files.foreign import refuse_foreign
 from cpmodels.files.formats import Format, installed_formats
 from cpmodels.files.native import dump_problem, load_problem, open_envelope
 from cpmodels.files.origin import origin_of
@@ -105,6 +107,9 @@ def _read(
 
 def _tell_format(source: Source, formats: list[Format]) -> Format:
     """Content decides, and the suffix breaks ties. A damaged file goes to the reader of its suffix."""
+    if marked := [candidate for candidate in formats if candidate.marked and candidate.recognise(source)]:
+        return marked[0]
+    refuse_foreign(source)
     if source.is_text and not source.text.strip():
         raise InputError("the file is empty")
     by_content = [candidate for candidate in formats if _recognises(candidate, source)]
@@ -134,18 +139,24 @@ def _recognises(candidate: Format, source: Source) -> bool:
         return False
 
 
-def write(problem: Problem | Result, path: str | os.PathLike[str]) -> None:
+def write(problem: Problem | Result, path: str | os.PathLike[str], format: str | None = None) -> None:
     """Write a problem or a result as native JSON, replacing the file in one step.
 
     A path that ends in `.csv`, `.tsv` or `.xlsx` gets the solution of a result as a table.
+
+    A result of a plan from MS Project or Primavera goes back into its own file, with the new dates, if the
+    path ends as that kind of file does: in `.xml` or `.xer`. Otherwise `.xml` gives a new file of MS Project
+    XML, for any project with dates or its result. `format="mspdi"` asks for that new file in any case.
     """
-    if not isinstance(problem, Result):
+    stated = problem.problem if isinstance(problem, Result) else problem
+    if write_plan := plan_writer(stated, path, format, solved=isinstance(problem, Result)):
+        if isinstance(problem, Result):
+            _require_solution(problem, "write")
+        write_plan(problem, path)
+    elif not isinstance(problem, Result):
         registry.family_of(problem)
         require_kind(path, tables=False)
         write_atomically(path, format_document(dump_problem(problem)) + "\n")
-    elif origin_of(problem.problem).takes(Source(path).suffix):
-        _require_solution(problem, "write")
-        origin_of(problem.problem).write(problem, path)
     elif require_kind(path, tables=True) == "table":
         facts = {"problem": problem.problem.name, **results.summarise(problem)}
         more: dict[str, Rows] = {"summary": [{"key": key, "value": value} for key, value in facts.items()]}
@@ -158,6 +169,32 @@ def write(problem: Problem | Result, path: str | os.PathLike[str]) -> None:
     else:
         results.require_current(problem)
         write_atomically(path, format_document(results.dump_result(problem)) + "\n")
+
+
+def plan_writer(
+    problem: Problem, path: str | os.PathLike[str], format: str | None = None, *, solved: bool
+) -> Callable[..., None] | None:
+    """What writes a problem, or its result if it is `solved`, as another program's file; or None."""
+    suffix, origin, formats = Source(path).suffix, origin_of(problem), installed_formats()
+    if solved and format is None and origin.takes(suffix):
+        return origin.write
+    writable = {name: own for name, own in formats.items() if own.writer}
+    if format is not None and (not isinstance(format, str) or format not in writable):
+        raise unknown("format to write", format, writable)
+    with located(str(path)):
+        for name, own in writable.items():
+            if own.writer and (name == format if format else suffix in own.suffixes):
+                return own.writer(problem)
+        if is_plan(path):
+            raise InputError(
+                f"only a result of a plan that was read from a {suffix} file is written as {suffix}"
+            )
+    return None
+
+
+def is_plan(path: str | os.PathLike[str]) -> bool:
+    """Whether `path` ends as the file of a planning tool does."""
+    return any(own.marked and Source(path).suffix in own.suffixes for own in installed_formats().values())
 
 
 def require_kind(path: str | os.PathLike[str], *, tables: bool) -> str:
