@@ -127,6 +127,8 @@ class Family:
     """`report(result)`: a self-contained HTML page."""
     mistakes: Callable[[Any], Iterable[str]] | None = None
     """A sentence for each statement of a problem that surely misses its aim. `solve` warns of them."""
+    shortcut: Method | None = None
+    """Tried before "auto" and the screen are even loaded. Where it solves the problem, they are not."""
     tidy: Callable[[Any, Any, Any], Any] | None = None
     """`tidy(problem, solution, run)`: a neater solution that is no worse, after "auto" and "cpsat"."""
     tidy_seconds: Callable[[Any], float] | None = None

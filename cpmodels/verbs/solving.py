@@ -50,21 +50,25 @@ def solve(
     family = run.family
     cpsat = family.cpsat or Lazy("cpmodels.core.cpsat:cpsat")
     known = {"auto": family.auto, "cpsat": cpsat, **registry.methods(family, "heuristics")}
-    chosen = choose(method, known, "method")
+    shortcut = family.shortcut if method == "auto" and not options else None
+    chosen = None if shortcut else choose(method, known, "method")
     if hint is not None:
         _take_hint(run, hint.solution if isinstance(hint, Result) else hint)
 
     try:
         warn_of_mistakes(run.problem, family)
+        if shortcut:
+            shortcut(problem, run)
+            chosen = None if run.solved else choose(method, known, "method")
         if family.warm_up:
             family.warm_up(run)
     except KeyboardInterrupt:
         return _result(run, interrupted=True)
 
     def work() -> None:
-        if family.screen:
+        if chosen and family.screen:
             family.screen(problem, run.part("screen"))
-        if run.lower_bound < math.inf:
+        if chosen and run.lower_bound < math.inf:
             solution = call_method(chosen, run, options)
             solution = solution.solution if isinstance(solution, Result) else solution
             if solution is not None:

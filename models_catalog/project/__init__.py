@@ -29,6 +29,7 @@ FAMILY = Family(
     explain=Lazy("cpmodels.project.explanation:explain"),
     mistakes=Lazy("cpmodels.project.model.mistakes:mistakes"),
     screen=Lazy("bounds.project.screen:screen"),
+    shortcut=Lazy("heuristics.project.shortcut:shortcut"),
     tidy=Lazy("heuristics.project.retiming.tidying:tidy"),
     tidy_seconds=Lazy("heuristics.project.retiming.tidying:tidy_seconds"),
     heuristics={

@@ -47,6 +47,15 @@ print([name for name in ours if len(name) > 1 and name[1] in {others}])
     assert python(program, tmp_path).stdout.split("\n") == ["[]", "6", "[]", ""]
 
 
+def test_the_plainest_project_is_solved_without_loading_a_solver(tmp_path):
+    program = f"""{SOLVE}
+import sys
+result = cm.solve(project)
+print(result.status, result.objective, [name for name in ("ortools", "numba") if name in sys.modules])
+"""
+    assert python(program, tmp_path).stdout == "optimal 5 []\n"
+
+
 @pytest.mark.parametrize("package", ["heuristics", "bounds"])
 def test_a_users_file_that_hides_a_package_is_named(tmp_path, package):
     (tmp_path / f"{package}.py").write_text("")

@@ -38,7 +38,7 @@ def test_a_result_has_a_status_a_gap_and_its_sources(mill):
     result = cm.solve(mill)
     assert (result.status, result.objective, result.lower_bound, result.gap) == ("optimal", 8, 8, 0)
     assert result.solution[mill.activity("coat")] == result.solution["coat"] == (5, 8, 0)
-    assert result.found_by == "cpsat"
+    assert result.found_by == "priority"
     assert (result.history[-1].objective, result.history[-1].lower_bound) == (8, 8)
     assert pickle.loads(pickle.dumps(result)) == result
 

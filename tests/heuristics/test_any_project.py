@@ -19,6 +19,7 @@ from cpmodels.verbs.arguments import new_run
 from heuristics.project.lns.neighbourhoods import Neighbourhoods
 from heuristics.project.retiming.left_shift import LeftShift
 from heuristics.project.retiming.tidying import tidy
+from heuristics.project.shortcut import shortcut
 from tests.heuristics.test_time_scales import Stretch, assert_keeps_the_optimum, optimum
 from tests.project.brute_force import all_schedules, priced_schedules
 from tests.project.strategies import EXTENSIONS, FEATURES, random_project
@@ -158,8 +159,9 @@ def test_activities_that_a_maximum_lag_ties_move_up_together():
 def test_a_lead_in_working_time_is_proved_without_cpsat():
     """Each week of work starts two working days before the last ends: 99 * 3 + 5 days, from a Monday."""
     week, project = cm.Calendar(), cm.Project(start="2027-03-01")
+    project.add_resource("crew", 2)
     for k in range(100):
-        project.add_activity(f"a{k}", 5, calendar=week)
+        project.add_activity(f"a{k}", 5, {"crew": 1}, calendar=week)
         if k:
             project.add_precedence(f"a{k - 1}", f"a{k}", -2, calendar=week)
     result = cm.solve(project, workers=1, max_evaluations=300)
@@ -199,3 +201,13 @@ def test_many_jobs_on_a_machine_with_a_rule_get_a_good_schedule(rule):
         project.add_activity(f"a{k}", 4, {"oven": 1}, product=product)
     result = cm.solve(project, workers=1, max_evaluations=2000)
     assert result.objective == (60 if rule == "batch" else 240)
+
+
+@TWICE
+@given(RANDOMS)
+def test_the_shortcut_claims_only_the_optimum(rng):
+    project = random_project(
+        rng, PLANS | {"repeating", "demand-profiles", "max-lags", "objectives", "deadlines"}
+    )
+    shortcut(project, run := a_run(project))
+    assert run.solution is None or (run.solved and run.objective == optimum(project))

@@ -4,19 +4,11 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-import numpy as np
-from ortools.sat.python import cp_model
-
-from cpmodels.core.cpsat import new_solver, run_solver
 from cpmodels.core.errors import UnsupportedError
+from cpmodels.core.family import Lazy
 from cpmodels.core.run import Run
 from cpmodels.project import features
-from cpmodels.project.checker import evaluate
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.cpsat.definitions import weighted_sum
-from cpmodels.project.cpsat.orders import keep_order
-from cpmodels.project.cpsat.size import model_size
-from cpmodels.project.cpsat.solving import model_for
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.retiming.left_shift import SUPPORT, LeftShift
@@ -24,8 +16,7 @@ from heuristics.project.retiming.left_shift import SUPPORT, LeftShift
 _MOST_WITHOUT_DATES, _MOST_WITH_DATES = 2000, 50_000
 """Larger schedules come from the searches, which place each activity as early as their order allows."""
 _SECONDS_OF_AN_ACTIVITY = 0.0005
-_LARGEST_MODEL = 20_000
-_EFFORT = 0.05
+_together = Lazy("heuristics.project.retiming.together:earliest_in_order")
 
 
 def tidy_seconds(project: Project) -> float:
@@ -45,26 +36,8 @@ def tidy(project: Project, schedule: Schedule, run: Run) -> Schedule:
         return schedule
     shift = LeftShift(project, schedule)
     schedule = shift.shifted(run)
-    is_tied = shift.stays or features.MAXIMUM_LAGS in instance.features
-    if (
-        is_tied
-        and project.timeline
-        and not run.done
-        and model_size(instance, schedule.makespan) <= _LARGEST_MODEL
-    ):
+    if project.timeline and (shift.stays or features.MAXIMUM_LAGS in instance.features) and not run.done:
         with suppress(UnsupportedError):
-            schedule = LeftShift(project, _earliest_in_order(project, schedule, run)).shifted(run)
+            if (moved := _together(project, schedule, run)) != schedule:
+                schedule = LeftShift(project, moved).shifted(run)
     return schedule
-
-
-def _earliest_in_order(project: Project, schedule: Schedule, run: Run) -> Schedule:
-    instance, built = compile_project(project), model_for(project, run, schedule.makespan)
-    built.keep_at_most(evaluate(project, schedule))
-    keep_order(built, instance, schedule, np.arange(instance.size))
-    built.add_hint(schedule)
-    built.model.minimize(weighted_sum((1, point) for point in (*built.starts, *built.ends)))
-    solver = new_solver(run, workers=1)
-    built.tune(solver)
-    solver.parameters.max_deterministic_time = _EFFORT
-    is_found = run_solver(run, solver, built.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return built.solution(solver) if is_found else schedule
