@@ -16,8 +16,7 @@ def _breaks(resource: cm.Resource, horizon: int) -> list[tuple[int, int]]:
 
 
 def to_pyjobshop(project: cm.Project, horizon: int | None = None) -> pyjobshop.ProblemData:
-    """A project whose capacities are constant but for breaks, with the makespan or tardiness as its
-    objective.
+    """A project whose capacities are constant but for breaks, for the makespan or tardiness.
 
     It is stated as PyJobShop's own readers state the benchmark formats. A resource of capacity 1 becomes a
     machine, which PyJobShop solves better. Breaks are listed, so they need a `horizon`.
@@ -38,7 +37,7 @@ def to_pyjobshop(project: cm.Project, horizon: int | None = None) -> pyjobshop.P
         job = None if activity.due is None else model.add_job(int(activity.weight), due_date=activity.due)
         window = {} if last is None else {"latest_end": last}
         tasks[activity.name] = task = model.add_task(
-            job, activity.release, allow_breaks=activity.pausable, **window
+            job, activity.release, allow_idle=activity.max_hold > 0, allow_breaks=activity.pausable, **window
         )
         for mode in activity.modes:
             used = {name: demand for name, demand in mode.demands.items() if demand}
@@ -59,4 +58,8 @@ def to_pyjobshop(project: cm.Project, horizon: int | None = None) -> pyjobshop.P
             getattr(model, f"add_{first}_before_{second}")(before, after, lag.min_lag)
         if lag.max_lag is not None:
             getattr(model, f"add_{second}_before_{first}")(after, before, -lag.max_lag)
+    for order in project.same_orders:
+        for one, other in pairwise(order.jobs[0]):
+            lists = ([tasks[job[machine]] for job in order.jobs] for machine in (one, other))
+            model.add_same_sequence(resources[one], resources[other], *lists)
     return model.data()

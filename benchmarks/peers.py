@@ -1,7 +1,6 @@
 """`solve` beside PyJobShop, or beside `method="cpsat"` where that cannot state a set: same time and workers.
 
-    python -m benchmarks.peers [TABLE or SET ...] [--scale 2] [--solvers auto cpsat] [--write
-    docs/benchmarks.md]
+    python -m benchmarks.peers [TABLE or SET ...] [--scale 2] [--solvers auto cpsat] [--write PAGE]
 
 Each set is sampled evenly, in the order of its `known.csv`. Reading a file is not timed; building a model is.
 Where no objective is known, the best one of this run stands in for it.
@@ -14,8 +13,8 @@ import math
 import multiprocessing
 import statistics
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pyjobshop
@@ -39,6 +38,14 @@ class Trial:
     """PyJobShop has no demands that vary over time, and no capacities that vary but for breaks."""
     only: str = ""
     """A part of the files' names."""
+    options: Mapping[str, object] = field(default_factory=dict)
+    """For `cm.read`."""
+    beside_cpsat: bool = False
+
+    @property
+    def solvers(self) -> list[str]:
+        """Ours, and those that it is measured beside."""
+        return list(dict.fromkeys(["auto", *["cpsat"] * self.beside_cpsat, self.peer]))
 
 
 TEXTBOOK = {
@@ -70,8 +77,15 @@ SHOPS = {
     "100x100-60s": Trial("shops/large", 2, seconds=60, only="j100_m100"),
     "1000x100": Trial("shops/large", 1, seconds=60, only="j1000_m100"),
 }
-TABLES = {"textbook": TEXTBOOK, "varying": VARYING, "shops": SHOPS}
-TRIALS = TEXTBOOK | VARYING | SHOPS
+FEATURES = {
+    "stocks": Trial("stocks", 24, peer="cpsat"),
+    "skills": Trial("skills", 18, peer="cpsat"),
+    "investment": Trial("investment", 4, peer="cpsat"),
+    "blocking": Trial("blocking", 6, options={"blocking": True}, beside_cpsat=True),
+    "permutation": Trial("permutation", 5, beside_cpsat=True),
+}
+TABLES = {"textbook": TEXTBOOK, "varying": VARYING, "shops": SHOPS, "features": FEATURES}
+TRIALS = TEXTBOOK | VARYING | SHOPS | FEATURES
 
 
 @dataclass(frozen=True)
@@ -131,19 +145,18 @@ def summary(instances: Sequence[Known], outcomes: Sequence[Outcome]) -> list[str
     ]
 
 
-def measure(name: str, scale: float, solvers: Sequence[str] | None) -> Iterator[list[str]]:
-    trial = TRIALS[name]
+def measure(name: str, trial: Trial, scale: float, solvers: Sequence[str] | None) -> Iterator[list[str]]:
     instances = spread(
         [row for row in known(trial.folder) if trial.only in row.path.name], math.ceil(scale * trial.sample)
     )
     outcomes: dict[str, list[Outcome]] = {
-        solver: [] for solver in solvers or ("auto", trial.peer) if solver in ("auto", "cpsat", trial.peer)
+        solver: [] for solver in solvers or trial.solvers if solver in ("auto", "cpsat", trial.peer)
     }
     if instances[0].path.stat().st_size < 100_000:  # Loads the kernels and the libraries.
-        SOLVERS["auto"](cm.read(instances[0].path), 0.5)
+        SOLVERS["auto"](cm.read(instances[0].path, **trial.options), 0.5)
     for row in instances:
         for solver, own in outcomes.items():
-            own.append(outcome := SOLVERS[solver](cm.read(row.path), trial.seconds))
+            own.append(outcome := SOLVERS[solver](cm.read(row.path, **trial.options), trial.seconds))
             print(
                 f"{row.path.name} [{row.lower}, {row.upper}] {solver}: {outcome}", file=sys.stderr, flush=True
             )
@@ -158,6 +171,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", help=f"any of {', '.join([*TABLES, *TRIALS])}; all by default")
     parser.add_argument("--scale", type=float, default=1, help="multiplies the size of each sample")
+    parser.add_argument("--seconds", type=float, help="a time limit in place of each set's own")
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, help="by default auto and the set's peer")
     parser.add_argument("--write", type=Path, help="the page whose tables to replace")
     arguments = parser.parse_args()
@@ -165,7 +179,10 @@ def main() -> None:
         parser.error(f"unknown sets: {', '.join(unknown)}")
     for title in arguments.sets or TABLES:
         names = TABLES.get(title, [title])
-        rows = [row for name in names for row in measure(name, arguments.scale, arguments.solvers)]
+        trials = {
+            name: replace(TRIALS[name], seconds=arguments.seconds or TRIALS[name].seconds) for name in names
+        }
+        rows = [row for item in trials.items() for row in measure(*item, arguments.scale, arguments.solvers)]
         print(table := markdown_table(HEADER, rows), flush=True)
         if arguments.write and title in TABLES:
             replace_section(arguments.write, title, table)
