@@ -7,6 +7,9 @@ TESTS ?= tests
 KERNEL_TESTS ?= tests/heuristics tests/bounds tests/standard tests/routing/test_routing.py tests/packing \
 	tests/critical_chain/test_heuristics.py
 
+# Many tests start a process, which would otherwise compile all our modules again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-checked test-lowest lint api benchmark
 
 demo: $(VENV)/.runtime
@@ -52,5 +55,5 @@ $(LOWEST)/.lowest: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt \
-		--editable ".[plot,excel,cluster]" grimp hatchling hypothesis pytest
+		--editable ".[plot,excel,cluster,pyjobshop]" grimp hatchling hypothesis pytest
 	touch $@
