@@ -9,6 +9,7 @@ from cpmodels.core.errors import InputError, quote
 from cpmodels.files.source import Source
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_WORKBOOK = "Workbook".encode("utf-16-le")
 _MS_PROJECT = "in MS Project, choose File, Save As, and the type 'XML Format (*.xml)'"
 _GANTT_PROJECT = (
     "in GanttProject, choose Project, Export, and a Microsoft Project file as XML (MSPDI), or CSV"
@@ -31,7 +32,7 @@ def refuse_foreign(source: Source) -> None:
         binary and source.suffix != ".xls" and b"MSProject" in source.data
     ):
         raise InputError(f"this is MS Project's own kind of file (.mpp), which cannot be read; {_MS_PROJECT}")
-    if binary and (source.suffix == ".xls" or "Workbook".encode("utf-16-le") in source.data):
+    if ((binary or root) and source.suffix == ".xls") or (binary and _WORKBOOK in source.data):
         advice = "in Excel, choose File, Save As, and the type .xlsx or CSV"
         raise InputError(f"this is a workbook of Excel 97 to 2003 (.xls), which cannot be read; {advice}")
     if source.suffix == ".gan" or (root == "project" and re.search("view-date|gantt|webLink", attributes)):

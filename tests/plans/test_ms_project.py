@@ -83,6 +83,16 @@ def test_a_finish_may_meet_a_start_across_a_break(tmp_path):
     assert dated(tmp_path, mspdi(first, task(2, 8, link(1, SF))))[0]["2"] == (at(5), at(5, 17))
 
 
+def test_a_lag_to_a_finish_may_end_while_the_resource_is_away(tmp_path):
+    """The lag ends on Tuesday evening, which in the task's working time is Monday evening."""
+    away = {
+        "calendars": [calendar(1), calendar(2, exception(2), base=1)],
+        "resources": [resource(1, CalendarUID=2)],
+    }
+    text = mspdi(task(1, 8), task(2, 4, link(1, FF, 8)), assignments=[assignment(2, 1)], **away)
+    assert dated(tmp_path, text)[0]["2"] == (at(1, 13), at(1, 17))
+
+
 @pytest.mark.parametrize(
     ("rule", "days"),
     [
@@ -163,6 +173,13 @@ def test_a_constraint_against_a_link_is_settled_as_the_tool_does(tmp_path, kind,
 def test_levelling_delays_the_task_that_is_free_to_move(tmp_path, fields):
     found, _ = dated(tmp_path, mspdi(task(1, 8), task(2, 24, **fields), **ONE_CREW), level=True)
     assert (found["2"][0], found["1"][0]) == (at(1), at(4))
+
+
+def test_a_hard_constraint_that_forbids_levelling_can_be_made_soft(tmp_path):
+    end = task(3, 0, link(1), link(2), ConstraintType=3, ConstraintDate=at(1, 17))
+    text = mspdi(task(1, 8), task(2, 8), end, **ONE_CREW)
+    assert cm.solve(read(save(tmp_path, text))[0], method="cpsat", workers=1).status == "infeasible"
+    assert dated(tmp_path, text, level=True, hard_constraints=False)[0]["3"][0] == at(2, 17)
 
 
 def test_deadlines_cost_what_the_option_says(tmp_path):

@@ -8,6 +8,7 @@ from math import gcd
 from typing import Any, NamedTuple
 
 from cpmodels.core.result import Number
+from cpmodels.core.values import flag, rational
 from cpmodels.project.formats.plans.changes import differs
 from cpmodels.project.formats.plans.dates import forward, late_as_possible
 from cpmodels.project.formats.plans.network import Network
@@ -22,6 +23,20 @@ from cpmodels.project.model.records import Anchoring, Precedence
 
 LATE_WEIGHT = 10
 """What a period past a deadline that the tool lets slip costs, where a period of the whole plan costs 1."""
+
+
+class Options(NamedTuple):
+    """The options that all readers of plans take."""
+
+    level: bool
+    hard_constraints: bool
+    late_weight: Number
+
+
+def checked_options(level: object, hard_constraints: object, late_weight: object) -> Options:
+    """The options as the user gave them, validated."""
+    weight = rational(late_weight, "late_weight", minimum=0)
+    return Options(flag(level, "level"), flag(hard_constraints, "hard_constraints"), weight)
 
 
 class Assembled(NamedTuple):
@@ -65,8 +80,11 @@ class _Clock:
         return self._calendars[calendar] if calendar else None
 
 
-def assemble(plan: Plan, *, level: bool, late_weight: Number) -> Assembled:
+def assemble(plan: Plan, options: Options) -> Assembled:
     """The project of a plan. Without `level`, it has no resources."""
+    level, hard_constraints, late_weight = options
+    for task in () if hard_constraints else plan.tasks.values():
+        task.limits = [limit._replace(firm=False) for limit in task.limits]
     settle_given_dates(plan)
     network = Network(plan)
     stated = _parts(network, level)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from cpmodels.core.errors import InputError
 from cpmodels.files.encodings import likely_code_page, marked_encoding
+from cpmodels.files.foreign import refuse_foreign
 from cpmodels.files.source import Source
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
@@ -25,6 +26,7 @@ class Decoded(NamedTuple):
 
 def decode_xml(source: Source) -> Decoded:
     """By the byte-order mark, the option, the declaration, or else as UTF-8."""
+    _require_text(source)
     found = _DECLARED.match(source.data)
     declared = found[1].decode() if found and not re.match(rb"(?i)utf-?(16|32)", found[1]) else "utf-8"
     encoding = _marked(source.data) or source.encoding or declared
@@ -33,6 +35,7 @@ def decode_xml(source: Source) -> Decoded:
 
 def decode_xer(source: Source) -> Decoded:
     """Primavera writes the code page of the user's computer, and does not say which that is."""
+    _require_text(source)
     if encoding := _marked(source.data) or source.encoding:
         return Decoded(source._decode(encoding), _without_mark(encoding))
     try:
@@ -41,6 +44,12 @@ def decode_xer(source: Source) -> Decoded:
         words = _CURRENCIES.sub(b"", source.data[:_SAMPLE_BYTES], count=1)  # Their signs mislead.
         encoding = likely_code_page(words) or _other_code_page(words)
         return Decoded(source.data.decode(encoding, "surrogateescape"), encoding, guessed=True)
+
+
+def _require_text(source: Source) -> None:
+    if not source.is_text:
+        refuse_foreign(source)
+        raise InputError("it is a folder, a workbook or an archive, not the file of a plan")
 
 
 def _other_code_page(data: bytes) -> str:

@@ -6,10 +6,9 @@ from collections import defaultdict
 
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number
-from cpmodels.core.values import flag
 from cpmodels.files.source import Source
 from cpmodels.project.formats.plans import export, mspdi_update
-from cpmodels.project.formats.plans.assembly import LATE_WEIGHT
+from cpmodels.project.formats.plans.assembly import LATE_WEIGHT, checked_options
 from cpmodels.project.formats.plans.encoding import decode_xml
 from cpmodels.project.formats.plans.markup import Document
 from cpmodels.project.formats.plans.mspdi_calendars import Calendars
@@ -42,12 +41,15 @@ _NOT_READ = {"Baseline": "baselines", "ExtendedAttribute": "custom fields", "Out
 _NO_DATE_BEFORE, _NO_DATE_AFTER = "1984-01-02", ("2049-12-31", "2149-12-31")
 
 
-def read(source: Source, *, level: bool = True, late_weight: Number = LATE_WEIGHT) -> Project:
+def read(
+    source: Source, *, level: bool = True, hard_constraints: bool = True, late_weight: Number = LATE_WEIGHT
+) -> Project:
     """The project in a file of MS Project XML. With `level=False`, resources are unlimited."""
+    options = checked_options(level, hard_constraints, late_weight)
     decoded = decode_xml(source)
-    plan = read_plan(Document(decoded, "Project").root, source.stem, flag(level, "level"))
+    plan = read_plan(Document(decoded, "Project").root, source.stem, options.level)
     tool = Tool(".xml", mspdi_update.update, export.write)
-    return project_of(plan, source, decoded, tool, level, late_weight)
+    return project_of(plan, source, decoded, tool, options)
 
 
 def read_plan(root: Record, name: str, level: bool) -> Plan:

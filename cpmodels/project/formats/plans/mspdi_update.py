@@ -54,7 +54,10 @@ def update(decoded: Decoded, plan: Plan, changes: Mapping[str, Change]) -> bytes
 
 def _update_task(document: Document, row: Record, change: Change) -> None:
     task, delayed = change.task, row.number("LevelingDelay", signed=True)
-    if change.moved:
+    if change.moved and task.actual_start is not None:
+        _set(document, row, Finish=date_text(change.finish))
+        _replace(document, row, **dict.fromkeys(("ManualFinish", "EarlyFinish"), date_text(change.finish)))
+    elif change.moved:
         _set(document, row, Start=date_text(change.start), Finish=date_text(change.finish))
         _update_dates(document, row, change.start, change.finish)
     if task.kind is Kind.SUMMARY:

@@ -8,11 +8,16 @@ from itertools import pairwise
 
 from cpmodels.project.formats.plans import mspdi_codes as codes
 from cpmodels.project.formats.plans.changes import Change
-from cpmodels.project.formats.plans.dates import Dates, allows, holds
 from cpmodels.project.formats.plans.markup import NOT_IN_XML, elements, nested
 from cpmodels.project.formats.plans.mspdi_codes import date_text, duration_text
+from cpmodels.project.formats.plans.mspdi_links import (
+    fitted_links,
+    is_elapsed,
+    resource_calendars,
+    task_calendars,
+)
 from cpmodels.project.formats.plans.plan import Kind, Link, Notes, Plan, Supply, Task, unique_names
-from cpmodels.project.formats.plans.working_time import ALWAYS, DAY, Shifts, WorkingTime, both, clock
+from cpmodels.project.formats.plans.working_time import ALWAYS, DAY, Shifts, both, clock
 
 _TEXT_1 = 188743731
 _FIRST_DATE, _LAST_DATE = "1984-01-01T00:00:00", "2049-12-31T23:59:00"
@@ -47,8 +52,8 @@ class _Writer:
             )
         )
         self._supplies = {key: number for number, key in enumerate(plan.supplies, 1)}
-        own = (self._own_calendar(task) for task in self._tasks)
-        used = (plan.calendar, *own, *(supply.calendar for supply in plan.supplies.values()))
+        self._own = task_calendars(plan)
+        used = (plan.calendar, *self._own.values(), *(supply.calendar for supply in plan.supplies.values()))
         self._calendars = {own: uid for uid, own in enumerate(dict.fromkeys(filter(None, used)), 1)}
         days = [sum(end - begin for begin, end in shifts) for shifts in plan.calendar.week if shifts]
         self._day = max(days, key=days.count, default=480)
@@ -94,21 +99,6 @@ class _Writer:
             nested("Assignments", *self._assignments()),
         )
 
-    def _is_elapsed(self, task: Task) -> bool:
-        return task.calendar == ALWAYS != self._plan.calendar and task.kind is not Kind.SUMMARY
-
-    def _resource_calendars(self, task: Task) -> list[WorkingTime]:
-        supplies = (self._plan.supplies[key] for key in task.shares)
-        return [own.calendar or self._plan.calendar for own in supplies if not own.material]
-
-    def _own_calendar(self, task: Task) -> WorkingTime | None:
-        """The calendar that a task needs, if those of the project and of its resources will not do."""
-        others = (self._plan.calendar, *self._resource_calendars(task))
-        plain = (
-            self._is_elapsed(task) or task.kind is Kind.SUMMARY or all(own == task.calendar for own in others)
-        )
-        return None if plain else task.calendar
-
     def _all_calendars(self) -> Iterator[list[str]]:
         wanted = ((own.name[:_LONGEST_NAME], str(uid)) for own, uid in self._calendars.items())
         for (calendar, uid), name in zip(self._calendars.items(), unique_names(wanted), strict=True):
@@ -139,10 +129,7 @@ class _Writer:
                 )
 
     def _all_tasks(self) -> Iterator[list[str]]:
-        links: defaultdict[str, dict[str, Link]] = defaultdict(dict)
-        for link in self._plan.links:
-            if link.before in self._ids and link.after in self._ids:
-                self._add_link(links[link.after], link)
+        links = fitted_links(self._plan, self._changes, self._own, self._notes)
         outlines: dict[str | None, list[int]] = {None: []}
         counts: defaultdict[str | None, int] = defaultdict(int)
         for task in self._tasks:
@@ -150,48 +137,8 @@ class _Writer:
             outlines[task.key] = [*outlines[task.parent], counts[task.parent]]
             yield self._task(task, outlines[task.key], list(links[task.key].values()))
 
-    def _add_link(self, links: dict[str, Link], link: Link) -> None:
-        """The tool has one link for two tasks, and counts its lag on the calendar of the successor."""
-        tasks, task = self._plan.tasks, self._plan.tasks[link.after]
-        if (link.kind.to_end and task.kind is Kind.SUMMARY) or _nest(tasks, link.before, link.after):
-            self._notes.passed_over("links to the finish of a summary, or within one", task.name)
-            return
-        if link.calendar != ALWAYS:
-            stated, link = (
-                link.calendar,
-                link._replace(calendar=self._own_calendar(task) or self._plan.calendar),
-            )
-            if link.lag and stated != link.calendar:
-                self._notes.changed("lags count the calendars of their successors", task.name)
-        before, after = (self._dates(key) for key in link[:2])
-        kept = (
-            holds(link, before, after)
-            if task.kind is Kind.SUMMARY
-            else allows(link, before, task, after.resume)
-        )
-        begun = any(own.actual_start for own in ([task] if task.kind is not Kind.SUMMARY else self._tasks))
-        if not (kept or begun or task.manual or (any(limit.firm for limit in task.limits) and not self._pin)):
-            self._notes.changed("lags are shortened, so that the tool keeps the dates", task.name)
-            link = link._replace(lag=link.lag + self._slack(link))
-        if link.before in links:
-            self._notes.passed_over("all but the tightest of several links between two tasks", task.name)
-            link = min(links[link.before], link, key=self._slack)
-        links[link.before] = link
-
-    def _dates(self, key: str) -> Dates:
-        change = self._changes[key]
-        return Dates(change.start, change.finish, change.resume)
-
-    def _slack(self, link: Link) -> int:
-        before, after = self._changes[link.before], self._changes[link.after]
-        first, second = (
-            (before.finish if link.kind.from_end else before.start),
-            (after.finish if link.kind.to_end else after.start),
-        )
-        return link.calendar.between(first, second) - link.lag
-
     def _task(self, task: Task, outline: list[int], links: list[Link]) -> list[str]:
-        change, uid, own = self._changes[task.key], self._ids[task.key], self._own_calendar(task)
+        change, uid, own = self._changes[task.key], self._ids[task.key], self._own.get(task.key)
         done, left = self._work(task)
         manual = task.manual or task.kind in (Kind.EFFORT, Kind.BRANCH_EFFORT)
         under_way = task.actual_start is not None and task.actual_finish is None
@@ -214,7 +161,7 @@ class _Writer:
             ManualStart=date_text(change.start) if manual else None,
             ManualFinish=date_text(change.finish) if manual else None,
             ManualDuration=duration_text(done + left) if manual else None,
-            DurationFormat=self._format(done + left, self._is_elapsed(task)),
+            DurationFormat=self._format(done + left, is_elapsed(self._plan, task)),
             Stop=date_text(task.calendar.end_after(change.start, done)) if under_way else None,
             Resume=date_text(change.resume) if under_way else None,
             EffortDriven=False,
@@ -231,7 +178,7 @@ class _Writer:
             ConstraintDate=constraint_date and date_text(constraint_date),
             Deadline=deadline and date_text(deadline),
             IgnoreResourceCalendar=bool(own)
-            and any(both(task.calendar, other) != own for other in self._resource_calendars(task)),
+            and any(both(task.calendar, other) != own for other in resource_calendars(self._plan, task)),
         )
         named = task.label and task.name != str(uid)
         name = nested("ExtendedAttribute", elements(FieldID=_TEXT_1, Value=task.name)) if named else []
@@ -325,17 +272,6 @@ class _Writer:
                 Work=duration_text(round(rate * done) + round(rate * left)),
             )
             yield nested("Assignment", fields)
-
-
-def _nest(tasks: Mapping[str, Task], one: str, other: str) -> bool:
-    """Whether one of two tasks lies within the other."""
-    for inner, outer in ((one, other), (other, one)):
-        key: str | None = inner
-        while key is not None and key != outer:
-            key = tasks[key].parent
-        if key is not None:
-            return True
-    return False
 
 
 def _time_text(minute: int) -> str:

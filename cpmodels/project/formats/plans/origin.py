@@ -8,12 +8,11 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias, cast
 
 from cpmodels.core.errors import InputError, located, quote
-from cpmodels.core.result import Number, Result
-from cpmodels.core.values import rational
+from cpmodels.core.result import Result
 from cpmodels.files.origin import Origin
 from cpmodels.files.output import write_atomically
 from cpmodels.files.source import Source
-from cpmodels.project.formats.plans.assembly import Assembled, assemble
+from cpmodels.project.formats.plans.assembly import Assembled, Options, assemble
 from cpmodels.project.formats.plans.changes import Change, changes_for
 from cpmodels.project.formats.plans.encoding import Decoded
 from cpmodels.project.formats.plans.plan import Notes, Plan
@@ -97,11 +96,9 @@ class PlanOrigin(Origin):
         return changes
 
 
-def project_of(
-    plan: Plan, source: Source, decoded: Decoded, tool: Tool, level: bool, late_weight: Number
-) -> Project:
+def project_of(plan: Plan, source: Source, decoded: Decoded, tool: Tool, options: Options) -> Project:
     """The project of a plan, which remembers its file. It gives the one warning."""
-    assembled = assemble(plan, level=level, late_weight=rational(late_weight, "late_weight", minimum=0))
+    assembled = assemble(plan, options)
     project = assembled.project
     project._origin = PlanOrigin(assembled, source, decoded, tool)
     texts = [f"{own.name} {own.label}" for own in project.activities] + [

@@ -82,9 +82,9 @@ class Parts:
         for key, entering in network.order:
             if not entering:
                 self._add(network.tasks[key])
+        self.parts = {part.name: part for key in network.tasks for part in self._of[key]}
         for link in network.links:
             self._link(link, network.tasks[link.after])
-        self.parts = {part.name: part for key in network.tasks for part in self._of[key]}
 
     def _add(self, task: Task) -> None:
         network, key = self._network, task.key
@@ -111,7 +111,8 @@ class Parts:
         else:
             self._of[key] = [_fixed(task.name, task, start, finish)]
         part = self._of[key][-1]
-        part.shares = task.shares if part.duration else {}
+        is_history = task.actual_finish is not None and task.actual_finish <= (network.plan.status or 0)
+        part.shares = task.shares if part.duration and not is_history else {}
         self._may_move[key], self._has_begun[key] = not part.fixed, task.actual_start is not None
         if not part.fixed:
             self.working[key] = part.name
@@ -149,6 +150,8 @@ class Parts:
 
     def _limited(self, part: Part, task: Task) -> Part:
         for limit in task.limits:
+            if part.members and limit.upper != limit.on_finish:
+                self._notes.passed_over("the latest starts and earliest finishes of summaries", task.name)
             if not limit.upper or not (limit.on_finish or (task.actual_start is None and not part.members)):
                 continue
             end = limit.moment
@@ -190,6 +193,13 @@ class Parts:
         stated = link._replace(
             before=source.name, after=part.name, calendar=link.calendar if link.lag else ALWAYS
         )
+        if link.kind.to_end and link.lag and (moment := dating.reach(link, before)) > part.end:
+            # The lag ends in a break of the task. A milestone there gives the task a link of no lag.
+            (name,) = unique_names([(f"{task.name} (lag from {source.name})", link.kind)], self._names)
+            self._names.add(name)
+            source = self.parts[name] = Part(name, task.label, moment, moment, release=part.release)
+            self.links.append(stated._replace(after=name, kind=anchoring(link.kind.from_end, False)))
+            link = stated = Link(name, part.name, anchoring(True, True))
         in_step = link.kind.from_end and source.calendar == part.calendar
         if link.kind.to_end and not link.lag and part.calendar != ALWAYS and not in_step:
             # The tools accept an end in the break before the moment to meet, and a lag of 0 would not.

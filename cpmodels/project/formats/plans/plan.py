@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import reduce
@@ -164,12 +164,11 @@ def gives_stored_dates(task: Task, calendar: WorkingTime) -> bool:
     )
 
 
-def unique_names(wanted: Iterable[tuple[str, str]], taken: Iterable[str] = ()) -> list[str]:
+def unique_names(wanted: Iterable[tuple[str, str]], taken: Container[str] = ()) -> list[str]:
     """For pairs of a name and a code: each name, with its code if the name is used already."""
-    used, names = set(taken), []
+    names: dict[str, None] = {}
     for name, code in wanted:
-        while name in used:
+        while name in taken or name in names:
             name = f"{name} ({code})"
-        used.add(name)
-        names.append(name)
-    return names
+        names[name] = None
+    return list(names)

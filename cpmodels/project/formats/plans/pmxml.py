@@ -6,9 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from cpmodels.core.result import Number
-from cpmodels.core.values import flag
 from cpmodels.files.source import Source
-from cpmodels.project.formats.plans.assembly import LATE_WEIGHT
+from cpmodels.project.formats.plans.assembly import LATE_WEIGHT, checked_options
 from cpmodels.project.formats.plans.changes import Change
 from cpmodels.project.formats.plans.encoding import Decoded, decode_xml
 from cpmodels.project.formats.plans.markup import Document
@@ -73,16 +72,22 @@ _LAST_CHILDREN = ("Code", "UDF", "Spread")
 
 
 def read(
-    source: Source, *, level: bool = True, project: str | None = None, late_weight: Number = LATE_WEIGHT
+    source: Source,
+    *,
+    level: bool = True,
+    project: str | None = None,
+    hard_constraints: bool = True,
+    late_weight: Number = LATE_WEIGHT,
 ) -> Project:
     """A project in Primavera XML: by default the first. With `level=False`, resources are unlimited."""
+    options = checked_options(level, hard_constraints, late_weight)
     decoded = decode_xml(source)
     root = Document(decoded, _ROOT).root
-    plan = read_plan(_tables(root), _pattern, project, flag(level, "level"))
+    plan = read_plan(_tables(root), _pattern, project, options.level)
     tags = {child.tag for parent in (root, *root.all("Project")) for child in parent.children}
     for tag in filter(tags.__contains__, _NOT_READ):
         plan.notes.passed_over(_NOT_READ[tag])
-    return project_of(plan, source, decoded, Tool(".xml", update), level, late_weight)
+    return project_of(plan, source, decoded, Tool(".xml", update), options)
 
 
 def update(decoded: Decoded, plan: Plan, changes: Mapping[str, Change]) -> bytes:

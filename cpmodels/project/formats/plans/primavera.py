@@ -153,7 +153,7 @@ class _Reader:
         if lost := next((row for key, row in rows.items() if key not in plan.tasks), None):
             raise lost.error("the nodes of the WBS above it form a loop")
         groups = [task for task in plan.tasks.values() if task.kind is Kind.SUMMARY]
-        taken = (plan.tasks[key].name for key in rows)
+        taken = {plan.tasks[key].name for key in rows}
         for task, name in zip(
             groups, unique_names(((own.name, own.key) for own in groups), taken), strict=True
         ):

@@ -9,9 +9,8 @@ from datetime import date
 
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number
-from cpmodels.core.values import flag
 from cpmodels.files.source import Source
-from cpmodels.project.formats.plans.assembly import LATE_WEIGHT
+from cpmodels.project.formats.plans.assembly import LATE_WEIGHT, checked_options
 from cpmodels.project.formats.plans.changes import Change
 from cpmodels.project.formats.plans.encoding import Decoded, decode_xer
 from cpmodels.project.formats.plans.markup import MAX_RECORDS
@@ -41,15 +40,21 @@ _DAY_ZERO = date(1899, 12, 30).toordinal()
 
 
 def read(
-    source: Source, *, level: bool = True, project: str | None = None, late_weight: Number = LATE_WEIGHT
+    source: Source,
+    *,
+    level: bool = True,
+    project: str | None = None,
+    hard_constraints: bool = True,
+    late_weight: Number = LATE_WEIGHT,
 ) -> Project:
     """A project in an XER file: by default the first. With `level=False`, resources are unlimited."""
+    options = checked_options(level, hard_constraints, late_weight)
     decoded = decode_xer(source)
     file = _File(decoded.text)
-    plan = read_plan(file.tables, _pattern, project, flag(level, "level"))
+    plan = read_plan(file.tables, _pattern, project, options.level)
     for table in filter(file.filled.__contains__, _NOT_READ):
         plan.notes.passed_over(_NOT_READ[table])
-    return project_of(plan, source, decoded, Tool(".xer", update), level, late_weight)
+    return project_of(plan, source, decoded, Tool(".xer", update), options)
 
 
 def update(decoded: Decoded, plan: Plan, changes: Mapping[str, Change]) -> bytes:
