@@ -68,6 +68,7 @@ from .routing.builder import RoutingModel
 from .set_cover import SetCover
 from .set_cover.builder import SetCoverModel
 from .standard.choices import Choices
+from .verbs.examples import example
 from .verbs.explaining import explain
 from .verbs.fronts import choose, pareto
 from .verbs.modelling import check, evaluate
@@ -162,6 +163,7 @@ __all__ = [
     "choose",
     "compare",
     "evaluate",
+    "example",
     "explain",
     "from_pyjobshop",
     "lower_bound",

@@ -73,13 +73,12 @@ def load(name: str, format: str | None, encoding: str | None, options: list[str]
         found: Problem | Result = read(name, format, encoding=encoding, **parse_settings(options, reserved))
         return found
     known: list[str] = []
-    for family in registry.family_names():
-        examples = registry.family(family).examples
-        if name in examples:
+    for own, make in registry.examples():
+        if own == name:
             if format or encoding or options:
                 raise InputError(f"{name} is an example, so it takes no --format, --encoding or --option")
-            return examples[name]()
-        known += examples
+            return make()
+        known.append(own)
     raise InputError(f"{unknown('file or example', name, known)} ('cpmodels catalog' lists the examples)")
 
 

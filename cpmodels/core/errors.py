@@ -76,14 +76,19 @@ def quote(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
 
 
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """The end of a message that suggests the nearest of the `known` names; empty if none is near."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(quote(name).strip("'").casefold(), folded, n=1)
+    return f"; did you mean {quote(folded[nearest[0]])}?" if nearest else ""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one as a suggestion."""
     names = list(islice(known, _MOST_CANDIDATES))
-    folded = {candidate.casefold(): candidate for candidate in names}
-    nearest = difflib.get_close_matches(quote(name).strip("'").casefold(), folded, n=1)
     message = f"unknown {kind} {quote(name)}"
-    if nearest:
-        return InputError(f"{message}; did you mean {quote(folded[nearest[0]])}?")
+    if advice := suggestion(name, names):
+        return InputError(message + advice)
     if 0 < len(names) <= 20:
         return InputError(f"{message}; choose from {', '.join(map(quote, names))}")
     return InputError(message)

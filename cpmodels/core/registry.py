@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -54,6 +55,12 @@ def family_of(problem: object) -> Family:
         advice = "; read a file with cpmodels.read" if isinstance(problem, str | Path) else ""
         raise InputError(f"expected a problem, such as a Project, not {quote(problem)}{advice}")
     return family(problem.family)
+
+
+def examples() -> Iterator[tuple[str, Callable[[], Problem]]]:
+    """The name and the maker of each example. A family is loaded when its turn comes, projects first."""
+    for name in sorted(family_names(), key=lambda name: name != "project"):
+        yield from family(name).examples.items()
 
 
 def methods(entry: Family, kind: Literal["heuristics", "bounds"]) -> dict[str, Method]:

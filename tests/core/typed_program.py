@@ -30,6 +30,8 @@ def right(path: str) -> None:
     assert_type(cm.read(path, expect=cm.Project).activities, tuple[cm.Activity, ...])
     cm.write(result, path)
     assert cm.read(path, expect=cm.Result).status == "optimal"
+    assert_type(cm.example("paint-shop", expect=cm.Project), cm.Project)
+    assert_type(cm.example("paint-shop"), cm.Problem)
     assert_type(cm.__version__, str)
 
 
@@ -56,6 +58,7 @@ def wrong(project: cm.Project, routing: cm.Routing) -> None:
     print(cm.read("a.sm").nmae)  # type: ignore[attr-defined]
     cm.read("a.sm", expect=cm.Project).add_customer("a")  # type: ignore[attr-defined]
     cm.read("a.sm", expect=int)  # type: ignore[type-var]
+    cm.example("paint-shop", expect=cm.Result)  # type: ignore[type-var]
     project.add_precedence("a", "b", kind="nonsense")  # type: ignore[arg-type]
     cm.plot(project, kind="nonsense")  # type: ignore[arg-type]
     cm.choose(project, rule="nonsense")  # type: ignore[arg-type]
