@@ -43,6 +43,7 @@ TEAMS = (
     Lazy("heuristics.project.job_shop.team:team"),
     Lazy("heuristics.project.sequencing.team:team"),
     Lazy("heuristics.project.list_team:team"),
+    Lazy("heuristics.project.extended.team:team"),
     Lazy("heuristics.project.lns.team:team"),
 )
 """From the most specialised on. Each is `team(instance, run)`, which gives None unless it suits."""

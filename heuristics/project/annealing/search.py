@@ -19,6 +19,7 @@ import numpy as np
 
 from bounds.project.network import LagNetwork, peak_capacities, run_modes
 from cpmodels.core.errors import UnsupportedError
+from cpmodels.core.family import Lazy
 from cpmodels.core.jit import Floats
 from cpmodels.core.run import Run
 from cpmodels.core.tables import table
@@ -31,9 +32,11 @@ from heuristics.project.annealing.walk import BEST, CURRENT, TRIAL, Scoring, Wal
 from heuristics.project.decoding import placer
 from heuristics.project.decoding.candidates import copy_row
 from heuristics.project.decoding.fast import FastDecoder, new_fast_decoder
-from heuristics.project.lists.search import Search, new_search
+from heuristics.project.lists.search import EXTENDED_SUPPORT, Search, new_search
 
-SUPPORT = features.Support("the method 'annealing'", placer.SUPPORT.handles)
+SUPPORT = features.Support("the method 'annealing'", EXTENDED_SUPPORT.handles)
+
+_extended_annealer = Lazy("heuristics.project.extended.annealing:ExtendedAnnealer")
 
 _HOT, _COLD = 0.6, 0.05
 _SMOOTHING, _OVERDUE, _PENALTY = 2.0, 0.2, 5.0
@@ -45,9 +48,11 @@ _STEPS_AN_EVALUATION = 4
 
 def annealing(project: Project, run: Run) -> None:
     """Search until the run is done."""
-    SUPPORT.require(compile_project(project).features)
-    if search := new_search(project, run):
-        annealer = new_annealer(search, run)
+    used = compile_project(project).features
+    SUPPORT.require(used)
+    is_extended = not placer.SUPPORT.covers(used)
+    if search := new_search(project, run, extended=is_extended):
+        annealer = (_extended_annealer if is_extended else new_annealer)(search, run)
         if annealer is None:
             raise UnsupportedError(
                 "the method 'annealing' cannot follow calendars through such long activities"
@@ -66,7 +71,7 @@ class Annealer:
 
     def __init__(self, search: Search, fast: FastDecoder, whole: Run) -> None:
         self._search, self._fast, self._whole, instance = search, fast, whole, search.instance
-        size, blocks, rate = instance.size, len(fast.lists.order), _cost_of_a_period(instance)
+        size, blocks, rate = instance.size, len(fast.lists.order), cost_of_a_period(instance) or 1.0
         self._temperature = rate * max(1.0, float(instance.shortest.mean()))
         reach, blame = np.zeros(size, np.int64), np.zeros((2, size), np.int64)
         np.maximum.at(reach, instance.lags.tail, instance.lags.value)
@@ -81,7 +86,7 @@ class Annealer:
             activities=table(
                 size, "is_held", deadline=instance.activities.deadline, due=np.full(size, NEVER), reach=reach
             ),
-            slope=_SMOOTHING * rate * _shares_of_work(instance) * (not search.decoder.timed),
+            slope=_SMOOTHING * rate * shares_of_work(instance) * (not search.decoder.timed),
             overdue_slope=_OVERDUE * rate,
             penalty=_PENALTY * rate,
             marks=np.zeros(2 * blocks, np.int64),
@@ -153,7 +158,7 @@ class Annealer:
                 self._walk.activities["due"] = windows.latest_end
 
 
-def _cost_of_a_period(instance: Instance) -> float:
+def cost_of_a_period(instance: Instance) -> float:
     """About what the scaled objective loses when a costly activity is delayed by one period."""
     costs = instance.costs
     own = costs.tardiness + costs.earliness + costs.completion + costs.overrun
@@ -165,10 +170,10 @@ def _cost_of_a_period(instance: Instance) -> float:
             instance.rows.weight,
         ]
     )
-    return float(costs.makespan + costs.lateness + (rates[rates > 0].mean() if rates.any() else 0)) or 1.0
+    return float(costs.makespan + costs.lateness + (rates[rates > 0].mean() if rates.any() else 0))
 
 
-def _shares_of_work(instance: Instance) -> Floats:
+def shares_of_work(instance: Instance) -> Floats:
     """By activity, a share that grows faster than its work on the resources, as large ones are hard to
     fit."""
     runs = instance.runs
@@ -176,5 +181,6 @@ def _shares_of_work(instance: Instance) -> Floats:
     work = np.bincount(instance.modes.activity[run_modes(instance)], load, instance.size) / np.diff(
         instance.activities.first_mode
     )
+    work += instance.shortest * (instance.skills.needed @ (1 / instance.skills.mastery.sum(axis=0).clip(1)))
     weight = (work / max(work.mean(), 1e-9) + 0.01) ** 1.5
     return np.asarray(weight / weight.sum())

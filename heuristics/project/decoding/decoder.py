@@ -166,7 +166,7 @@ class Decoder:
         lags = self.instance.lags
         if self._fast is None or parallel:
             decode_general(self._forward_tables, pool, count, parallel, _PATIENCE)
-            pool.order[:count] = _sorted_by(pool.start[:count], pool.order[:count])
+            pool.order[:count] = sorted_by(pool.start[:count], pool.order[:count])
         else:
             self._fast.decode(pool, count)
             lags = _NO_LAGS  # It keeps them all, or has counted those that it broke.
@@ -185,10 +185,10 @@ class Decoder:
             late.target[:count] = self._pivot - latest_ends(end, self._free_until)
             self._mirror.decode(late, count, reverse=True)
         else:
-            late.order[:count] = _sorted_by(-end, pool.order[:count, ::-1])
+            late.order[:count] = sorted_by(-end, pool.order[:count, ::-1])
             late.target[:count] = -latest_ends(end, self._free_until)
             decode_general(self._backward_tables, late, count, False, _PATIENCE)
-            late.order[:count] = _sorted_by(-late.end[:count], late.order[:count, ::-1])
+            late.order[:count] = sorted_by(-late.end[:count], late.order[:count, ::-1])
 
     def _justify(self, pool: Candidates, count: int) -> None:
         """Shift everything late, then early again, and keep what is no worse."""
@@ -220,7 +220,7 @@ def _has_rows_on_time(instance: Instance) -> bool:
     return bool((np.repeat(rows.weight == 0, np.diff(rows.first)) & (rows.kind != MODE)).any())
 
 
-def _sorted_by(times: Ints, order: np.ndarray) -> np.ndarray:
+def sorted_by(times: Ints, order: np.ndarray) -> np.ndarray:
     """Each list sorted by its activities' times; ties keep their order."""
     rows = np.arange(len(order))[:, None]
     return np.asarray(order[rows, np.argsort(times[rows, order], axis=1, kind="stable")])

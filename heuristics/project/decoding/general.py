@@ -23,7 +23,7 @@ from heuristics.project.decoding.placing import (
     setup_time,
     work_done_at,
 )
-from heuristics.project.decoding.tables import Tables
+from heuristics.project.decoding.tables import Tables, Usage
 from heuristics.project.decoding.timeline import add_load, capacity_at
 
 _MISFIT_VIOLATION = 100
@@ -95,7 +95,7 @@ def _next_to_eject(tables: Tables, activity: int, arc: int, patience: int) -> tu
 
 
 @inner
-def _overload(tables: Tables, resource: int, used: int, time: int, end: int) -> int:
+def overload(tables: Tables | Usage, resource: int, used: int, time: int, end: int) -> int:
     """By how much a steady use passes the capacity in `[time, end)`. One period of it stands for the rest."""
     own, total, lap_end, lap_total = tables.resources[resource], 0, NEVER, 0
     may_skip = own.period > 0 and not tables.backward
@@ -137,7 +137,7 @@ def _resource_faults(tables: Tables) -> tuple[int, int]:
                 violation += max(0, before.end + setup_time(tables, resource, user.kind, after) - after_start)
         for step in range(own.first_load + 1, own.first_load + own.loads - 2 if own.weight else 0):
             if loads[step].used:
-                cost += own.weight * _overload(
+                cost += own.weight * overload(
                     tables, resource, loads[step].used, loads[step].time, loads[step + 1].time
                 )
     return violation, cost

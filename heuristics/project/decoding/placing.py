@@ -5,7 +5,7 @@ from __future__ import annotations
 from cpmodels.core.jit import inner
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER
-from heuristics.project.decoding.tables import Tables
+from heuristics.project.decoding.tables import Tables, Usage
 from heuristics.project.decoding.timeline import capacity_at, load_at
 
 UNSEEN, EJECTED, PLACED, MISFIT = 0, 1, 2, 3
@@ -14,7 +14,7 @@ _MOST_TRIES = 100_000
 
 
 @inner
-def work_done_at(tables: Tables, mode: int, start: int, work: int) -> int:
+def work_done_at(tables: Tables | Usage, mode: int, start: int, work: int) -> int:
     """When a pausable activity has done `work` periods; `NEVER` if a break does not end.
 
     Once it has worked through one whole period of its calendars, it skips as many more as its demands allow.
@@ -48,7 +48,7 @@ def work_done_at(tables: Tables, mode: int, start: int, work: int) -> int:
 
 
 @inner
-def _start_to_end_from(tables: Tables, mode: int, start: int, least_end: int) -> int:
+def start_to_end_from(tables: Tables | Usage, mode: int, start: int, least_end: int) -> int:
     """The first time from `start` at which a pausable activity can begin, and not end before `least_end`."""
     duration = tables.modes[mode].duration
     late = least_end - duration
@@ -121,7 +121,9 @@ def _after_neighbours(tables: Tables, resource: int, kind: int, start: int, end:
 
 
 @inner
-def _first_room(tables: Tables, run: Table, begin: int, length: int, pauses: bool, give_up: int) -> int:
+def first_room(
+    tables: Tables | Usage, run: Table, begin: int, length: int, pauses: bool, give_up: int
+) -> int:
     """The first time from `begin` at which the run fits. Where it `pauses`, only the end of one conflict.
 
     While the use stays the same and the capacity only repeats, two periods show what all the others hold.
@@ -159,7 +161,7 @@ def earliest_fit(tables: Tables, activity: int, lenient: bool, busy_until: int) 
     runs = tables.runs[mode.first_run : tables.modes[own.mode + 1].first_run]
     start = max(own.least_start, own.least_end - mode.span)
     if pauses:
-        start = _start_to_end_from(tables, own.mode, start, own.least_end)
+        start = start_to_end_from(tables, own.mode, start, own.least_end)
     give_up = max(start, own.least_end, mode.settled, busy_until) + 2 * mode.cycle
     window, last_window = own.first_window, tables.activities[activity + 1].first_window
     tries = 0
@@ -187,7 +189,7 @@ def earliest_fit(tables: Tables, activity: int, lenient: bool, busy_until: int) 
             if pauses:
                 begin = work_done_at(tables, own.mode, start, run.offset)
                 length = work_done_at(tables, own.mode, start, run.offset + run.length) - begin
-            start += _first_room(tables, run, begin, length, pauses, give_up + mode.span) - begin
+            start += first_room(tables, run, begin, length, pauses, give_up + mode.span) - begin
             if start > give_up:
                 break
         if len(tables.users):

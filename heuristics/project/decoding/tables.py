@@ -22,6 +22,18 @@ from cpmodels.project.compiled.instance import Instance
 _MOST_CYCLES = 10_000
 
 
+class Usage(NamedTuple):
+    """The fields of `Tables` that the search for room on a resource needs."""
+
+    resources: Table
+    steps: Table
+    loads: Table
+    modes: Table
+    runs: Table
+    backward: bool
+    halt: NDArray[np.uint8]
+
+
 class Tables(NamedTuple):
     activities: Table
     modes: Table

@@ -8,7 +8,7 @@ from cpmodels.project.compiled.arrays import NEVER
 
 
 @inner
-def _step_at(steps: Table, low: int, high: int, time: int) -> int:
+def step_at(steps: Table, low: int, high: int, time: int) -> int:
     """The last of the steps in `[low, high)` that begins by `time`, or the first."""
     count = high - low
     while count > 1:
@@ -26,7 +26,7 @@ def capacity_at(resources: Table, steps: Table, backward: bool, resource: int, t
         return steps[low].value, NEVER
     moment = -1 - time if backward else time
     shift = max(0, moment - own.repeat_from) // own.period * own.period if own.period else 0
-    step = _step_at(steps, low, high, moment - shift)
+    step = step_at(steps, low, high, moment - shift)
     if backward:
         return steps[step].value, NEVER if moment < 0 else -shift - steps[step].time
     last = shift + own.repeat_from + own.period if own.period else NEVER
@@ -37,7 +37,7 @@ def capacity_at(resources: Table, steps: Table, backward: bool, resource: int, t
 def load_at(resources: Table, loads: Table, resource: int, time: int) -> int:
     """The step of the use that holds `time`."""
     first = resources[resource].first_load
-    return _step_at(loads, first, first + resources[resource].loads, time)
+    return step_at(loads, first, first + resources[resource].loads, time)
 
 
 @inner

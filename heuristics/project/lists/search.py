@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from bounds.project.propagation.refutation import reduced_domains
+from cpmodels.core.errors import UnsupportedError
+from cpmodels.core.family import Lazy
 from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
@@ -24,7 +26,15 @@ from heuristics.project.retiming.timing import retime
 from heuristics.search.rng import new_rng
 
 SUPPORT = features.Support("a search over activity lists", features.GENERAL)
+EXTENDED_SUPPORT = features.Support(
+    "a search over activity lists on the extended decoder",
+    features.EXTENDED - features.MACHINE_RULES - {features.EXCLUSIVE_PRECEDENCES},
+)
 
+_extended_search = Lazy("heuristics.project.extended.search:ExtendedSearch")
+
+_MOST_SKILLS_OF_AN_ACTIVITY = 62
+"""The matching has a bit for each."""
 _BATCH_CELLS = 40_000
 _MOST_FOR_PARALLEL = 2000
 
@@ -41,10 +51,13 @@ class Search:
         *,
         fast: bool = True,
     ) -> None:
-        self.instance = instance
         self.decoder = Decoder(instance, domains, fast=fast, halt=run.halt)
         self.rng = new_rng(run.seed, stream)
         self.sampler = Sampler(self.decoder, run, self.rng)
+        self._set_up(instance)
+
+    def _set_up(self, instance: Instance) -> None:
+        self.instance = instance
         self.largest_batch = max(1, min(256, _BATCH_CELLS // instance.size))
         self._samplings = 0
         self.rate = 1.0
@@ -91,19 +104,35 @@ class Search:
         return True
 
 
-def new_search(project: Project, run: Run, *, propagate: bool = False) -> Search | None:
+def suits_extended(instance: Instance) -> bool:
+    """Whether the project needs the extended decoder, and that covers it."""
+    is_covered = EXTENDED_SUPPORT.covers(instance.features) and not SUPPORT.covers(instance.features)
+    return is_covered and not _needs_too_many_skills(instance)
+
+
+def _needs_too_many_skills(instance: Instance) -> bool:
+    return bool((instance.skills.needed > 0).sum(axis=1).max(initial=0) > _MOST_SKILLS_OF_AN_ACTIVITY)
+
+
+def new_search(
+    project: Project, run: Run, *, propagate: bool = False, extended: bool = False
+) -> Search | None:
     """A search that has tried for a first schedule, even with no time left; None if nothing is left to do.
 
-    With `propagate`, a problem in which lists can run into dead ends gets its start domains reduced.
+    With `propagate`, a problem in which lists can run into dead ends gets its start domains reduced. With
+    `extended`, the extended decoder is used even if the project does not need it.
     """
     instance = compile_project(project)
-    replace(SUPPORT, name=f"the method '{run.method}'").require(instance.features)
+    is_extended, name = extended or not SUPPORT.covers(instance.features), f"the method '{run.method}'"
+    replace(EXTENDED_SUPPORT if is_extended else SUPPORT, name=name).require(instance.features)
+    if _needs_too_many_skills(instance):
+        raise UnsupportedError(f"{name} staffs at most {_MOST_SKILLS_OF_AN_ACTIVITY} skills of one activity")
     if not instance.size:
         run.offer(Schedule({}))
         return None
-    search = Search(instance, run)
+    search: Search = (_extended_search if is_extended else Search)(instance, run)
     search.begin(run)
-    if propagate and run.solution is None and instance.horizon_is_safe and not run.done:
+    if propagate and not is_extended and run.solution is None and instance.horizon_is_safe and not run.done:
         domains = reduced_domains(instance, run.part(run.method, 0.1), None)
         if domains is None:
             run.part("propagation").raise_bound(math.inf)
