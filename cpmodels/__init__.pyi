@@ -5,6 +5,7 @@ from .comparison.results import Comparison
 from .constraint import ConstraintProblem
 from .constraint.builder import ConstraintModel
 from .core.built import Built
+from .core.criteria import Criteria, Criterion
 from .core.errors import InputError, InvalidSolutionError, ModelWarning, UnsupportedError
 from .core.explanation import Cause, Explanation
 from .core.family import Family, Lazy, Problem
@@ -67,7 +68,7 @@ from .routing import Routing
 from .routing.builder import RoutingModel
 from .set_cover import SetCover
 from .set_cover.builder import SetCoverModel
-from .standard.choices import Choices
+from .standard.solutions import NamedValues
 from .verbs.examples import example
 from .verbs.explaining import explain
 from .verbs.fronts import choose, pareto
@@ -89,11 +90,12 @@ __all__ = [
     "Cause",
     "ChainModel",
     "Choice",
-    "Choices",
     "Comparison",
     "CompressibleJobs",
     "ConstraintModel",
     "ConstraintProblem",
+    "Criteria",
+    "Criterion",
     "CriticalChain",
     "ExclusivePrecedence",
     "Explanation",
@@ -115,6 +117,7 @@ __all__ = [
     "MaxTardiness",
     "Mode",
     "ModelWarning",
+    "NamedValues",
     "Objective",
     "OpenShop",
     "Packing",

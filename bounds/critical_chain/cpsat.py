@@ -39,7 +39,7 @@ def prove(problem: CriticalChain, run: Run, workers: int) -> None:
 
     try:
         pause()
-        built = ChainModel(problem, None, pause)
+        built = ChainModel(problem, _pause=pause)
     except _OutOfTimeError:
         return
     # Each is the float nearest to a whole number of ticks.

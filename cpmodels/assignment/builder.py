@@ -11,8 +11,8 @@ from cpmodels.assignment.model import Assignment, as_solution
 from cpmodels.core.built import Values
 from cpmodels.core.threads import heeding
 from cpmodels.standard.builder import LinearBuilt, weighted_sum
-from cpmodels.standard.choices import Choices
 from cpmodels.standard.names import position_of
+from cpmodels.standard.solutions import NamedValues
 from cpmodels.verbs.modelling import solution_of
 
 
@@ -63,7 +63,7 @@ class AssignmentModel(LinearBuilt):
             values.extend(zip(variables, (agent_of == agent).tolist(), strict=True))
         self._hint(values)
 
-    def solution(self, solver: Values) -> Choices[str]:
+    def solution(self, solver: Values) -> NamedValues[str]:
         agents = [
             next(agent for agent, variable in enumerate(variables) if solver.value(variable))
             for variables in zip(*self._assigned, strict=True)

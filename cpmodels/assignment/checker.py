@@ -9,8 +9,8 @@ from cpmodels.assignment.model import Assignment
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number, Violation
 from cpmodels.core.values import plain
-from cpmodels.standard.choices import missing, require_complete
 from cpmodels.standard.scaling import Exact
+from cpmodels.standard.solutions import missing, require_complete
 
 
 def check(problem: Assignment, solution: Mapping[str, str]) -> list[Violation]:

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from cpmodels.assignment.model import Assignment
 from cpmodels.core.threads import heeding
-from cpmodels.standard.choices import missing, require_complete
 from cpmodels.standard.problem import compiled_once
 from cpmodels.standard.scaling import common_scale, require_exact, scaled
+from cpmodels.standard.solutions import missing, require_complete
 
 
 class Instance(NamedTuple):

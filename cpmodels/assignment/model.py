@@ -10,13 +10,13 @@ from typing import Any, ClassVar
 from cpmodels.core.errors import InputError
 from cpmodels.core.result import Number
 from cpmodels.core.values import integers, is_list, items, name_text
-from cpmodels.standard.choices import Choices, given_entries
 from cpmodels.standard.names import named, position_of
 from cpmodels.standard.problem import StandardProblem
 from cpmodels.standard.scaling import Exact, exact, exact_weight
+from cpmodels.standard.solutions import NamedValues, given_entries
 
 
-class Assignment(StandardProblem[Choices[str]]):
+class Assignment(StandardProblem[NamedValues[str]]):
     """Give each job to one agent, within the agents' capacities and at least cost.
 
     `cost[agent][job]` is None or infinite where the agent cannot do the job. `demand[agent][job]` is the
@@ -121,11 +121,11 @@ def _demands(demand: object, agents: int) -> tuple[tuple[int, ...], ...]:
     return tuple(integers(row, f"demand[{k}]", minimum=0) for k, row in enumerate(rows))
 
 
-def as_solution(problem: Assignment, value: object) -> Choices[str]:
+def as_solution(problem: Assignment, value: object) -> NamedValues[str]:
     """The agent of each job, from a mapping or from a list by job. Names and positions both work."""
     jobs, agents = problem.jobs, problem.agents
     entries = {
         jobs[position_of(job, problem._jobs, "job")]: agents[position_of(agent, problem._agents, "agent")]
         for job, agent in given_entries(value, jobs, "job")
     }
-    return Choices(entries, jobs)
+    return NamedValues(entries, jobs)

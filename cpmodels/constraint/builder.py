@@ -13,8 +13,8 @@ from cpmodels.constraint.model import ConstraintProblem, as_solution
 from cpmodels.constraint.parts import AllDifferent, Table, Term, Variable, in_domain, is_text
 from cpmodels.core.built import Values
 from cpmodels.standard.builder import LinearBuilt, weighted_sum
-from cpmodels.standard.choices import Choices, missing, require_complete
 from cpmodels.standard.names import Label
+from cpmodels.standard.solutions import NamedValues, missing, require_complete
 from cpmodels.verbs.modelling import solution_of
 
 _LARGEST_LISTED_DOMAIN = 64
@@ -30,7 +30,7 @@ class ConstraintModel(LinearBuilt):
         super().__init__(model)
         self._problem, self._domains, instance = problem, problem._domains, compile_problem(problem)
         self.scale = instance.scale
-        self.value = Choices({name: self._new_value(name) for name in self._domains}, list(self._domains))
+        self.value = NamedValues({name: self._new_value(name) for name in self._domains}, list(self._domains))
         self._takes: dict[Term, cp_model.IntVar] = {}
         self._failures: list[tuple[int, cp_model.IntVar, Callable[[Mapping[str, Any]], int]]] = []
         """For each soft part: its weight, by how much it fails, and that amount for a solution."""
@@ -133,7 +133,7 @@ class ConstraintModel(LinearBuilt):
         hints += [(flag, _term_value(term, values)) for term, flag in self._takes.items()]
         self._hint(hints + [(failure, amount(values)) for _, failure, amount in self._failures])
 
-    def solution(self, solver: Values) -> Choices[Label]:
+    def solution(self, solver: Values) -> NamedValues[Label]:
         codes = zip(self._domains.values(), map(solver.value, self.value.values()), strict=True)
         return as_solution(self._problem, [list(own)[code] if is_text(own) else code for own, code in codes])
 

@@ -13,8 +13,8 @@ from cpmodels.core.errors import quote
 from cpmodels.core.result import Number, Violation
 from cpmodels.core.threads import heeding
 from cpmodels.core.values import plain
-from cpmodels.standard.choices import missing, require_complete
 from cpmodels.standard.scaling import Exact
+from cpmodels.standard.solutions import missing, require_complete
 
 
 def check(problem: ConstraintProblem, solution: Mapping[str, Any]) -> list[Violation]:

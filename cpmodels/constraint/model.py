@@ -21,15 +21,15 @@ from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.linear import Expression, Relation
 from cpmodels.core.result import Number
 from cpmodels.core.values import items, name_text, rational
-from cpmodels.standard.choices import Choices, given_entries
 from cpmodels.standard.names import Label, label, members, positions
 from cpmodels.standard.problem import StandardProblem
 from cpmodels.standard.scaling import Exact, exact_weight
+from cpmodels.standard.solutions import NamedValues, given_entries
 
 _Constraint = TypeVar("_Constraint", Linear, AllDifferent, Table)
 
 
-class ConstraintProblem(StandardProblem[Choices[Label]]):
+class ConstraintProblem(StandardProblem[NamedValues[Label]]):
     """Give each variable a value from its domain. A name works wherever a handle does.
 
     The objective is what `minimize` sets, plus the costs of soft constraints: those with a `weight`.
@@ -171,8 +171,10 @@ def _weight_and_name(weight: object, name: object) -> tuple[Exact | None, str | 
     return exact_weight(weight, "a constraint's weight"), text
 
 
-def as_solution(problem: ConstraintProblem, value: object) -> Choices[Label]:
+def as_solution(problem: ConstraintProblem, value: object) -> NamedValues[Label]:
     """The value of each variable, from a mapping, or from a list in the order of the variables."""
     names = list(problem._domains)
     entries = given_entries(value, names, "variable")
-    return Choices({problem._name(key): label(taken, "a variable's value") for key, taken in entries}, names)
+    return NamedValues(
+        {problem._name(key): label(taken, "a variable's value") for key, taken in entries}, names
+    )

@@ -149,7 +149,7 @@ class Run:
         """Move the deadline where loading the libraries has left less than half of the time limit."""
         self._deadline = max(self._deadline, CLOCK.now() + (self._deadline - self._started) / 2)
 
-    def set_aside(self, seconds: float) -> None:
+    def _set_aside(self, seconds: float) -> None:
         """Bring the deadline forward, to leave time for a step after the methods."""
         self._deadline -= seconds
 

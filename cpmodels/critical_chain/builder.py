@@ -66,16 +66,17 @@ class ChainModel(Built):
         self,
         problem: CriticalChain,
         model: cp_model.CpModel | None = None,
-        pause: Callable[[], None] = lambda: None,
+        *,
+        _pause: Callable[[], None] = lambda: None,
     ) -> None:
         super().__init__(model)
-        self._problem, self._network, self._pause = problem, network_of(problem), pause
+        self._problem, self._network, self._pause = problem, network_of(problem), _pause
         network = self._network
         _refuse_too_large(network)
         self.scale = network.scale
         self._horizon, self._ticks = network.horizon, network.buffered_horizon
         self._terms = Terms(self.model)
-        self._links = Links(self.model, network, pause)
+        self._links = Links(self.model, network, _pause)
         self._sources: list[tuple[list[IntVar], Callable[[Timing, int], int]]] = []
         self._start_early()
         self._class_activities()

@@ -9,8 +9,8 @@ from ortools.sat.python import cp_model
 from cpmodels.core.built import Built, Values
 from cpmodels.maxsat.instance import compile_problem, encode, true_literals
 from cpmodels.maxsat.model import MaxSat, as_solution
-from cpmodels.standard.choices import Choices
 from cpmodels.standard.rows import as_lists
+from cpmodels.standard.solutions import NamedValues
 from cpmodels.verbs.modelling import solution_of
 
 
@@ -24,7 +24,7 @@ class MaxSatModel(Built):
         self.scale = instance.scale
         names, rows = problem.variables, instance.variables_of
         self._values = [self.model.new_bool_var("") for _ in names]
-        self.value = Choices(dict(zip(names, self._values, strict=True)), names, first=1)
+        self.value = NamedValues(dict(zip(names, self._values, strict=True)), names, first=1)
         self._relaxed: dict[int, cp_model.IntVar] = {}
         self._paid: list[Any] = []
         """For each soft clause, a literal that holds if the clause is false."""
@@ -58,5 +58,5 @@ class MaxSatModel(Built):
         relaxed = [(variable, false[clause]) for clause, variable in self._relaxed.items()]
         self._hint([*zip(self._values, values.tolist(), strict=True), *relaxed])
 
-    def solution(self, solver: Values) -> Choices[bool]:
+    def solution(self, solver: Values) -> NamedValues[bool]:
         return as_solution(self._problem, [solver.boolean_value(variable) for variable in self._values])

@@ -8,7 +8,7 @@ from cpmodels.core.errors import quote
 from cpmodels.core.result import Number, Violation
 from cpmodels.core.values import plain
 from cpmodels.maxsat.model import Clause, MaxSat
-from cpmodels.standard.choices import missing, require_complete
+from cpmodels.standard.solutions import missing, require_complete
 
 
 def check(problem: MaxSat, solution: Mapping[str, bool]) -> list[Violation]:

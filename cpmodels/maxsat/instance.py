@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from cpmodels.core.threads import heeding
 from cpmodels.maxsat.model import MaxSat
-from cpmodels.standard.choices import missing, require_complete
 from cpmodels.standard.problem import compiled_once
 from cpmodels.standard.rows import Rows, entry_rows, new_rows, transposed
 from cpmodels.standard.scaling import common_scale, require_exact, scaled
+from cpmodels.standard.solutions import missing, require_complete
 
 
 class Instance(NamedTuple):

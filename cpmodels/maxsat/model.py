@@ -9,10 +9,10 @@ from cpmodels.core.errors import InputError, quote
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.result import Number
 from cpmodels.core.values import flag, integer, is_list, items, name_text
-from cpmodels.standard.choices import Choices, given_entries
 from cpmodels.standard.names import members, position_of
 from cpmodels.standard.problem import StandardProblem
 from cpmodels.standard.scaling import Exact, exact_weight
+from cpmodels.standard.solutions import NamedValues, given_entries
 
 
 class Clause(NamedTuple):
@@ -23,7 +23,7 @@ class Clause(NamedTuple):
     name: str | None = None
 
 
-class MaxSat(StandardProblem[Choices[bool]]):
+class MaxSat(StandardProblem[NamedValues[bool]]):
     """Satisfy every hard clause, so that the soft clauses left false weigh least.
 
     Variables are numbered from 1, and a literal is a variable's number, negated for "not". `variables` is a
@@ -101,7 +101,7 @@ def _within_limit(count: int) -> int:
     return count
 
 
-def as_solution(problem: MaxSat, value: Any) -> Choices[bool]:
+def as_solution(problem: MaxSat, value: Any) -> NamedValues[bool]:
     """Truth values, from a mapping by name or number, a list of them, or a list of the literals that hold."""
     names = problem.variables
     if is_list(value):
@@ -115,4 +115,4 @@ def as_solution(problem: MaxSat, value: Any) -> Choices[bool]:
         names[position_of(key, problem._variables, "variable", 1)]: flag(truth, "a variable's value")
         for key, truth in given_entries(value, names, "variable")
     }
-    return Choices(entries, names, first=1)
+    return NamedValues(entries, names, first=1)

@@ -12,7 +12,7 @@ from cpmodels.packing.instance import compile_problem
 from cpmodels.packing.layout import Layout, Placed
 from cpmodels.packing.model import Packing
 from cpmodels.standard.builder import weighted_sum
-from cpmodels.standard.choices import Choices
+from cpmodels.standard.solutions import NamedValues
 from cpmodels.verbs.modelling import solution_of
 
 
@@ -38,7 +38,7 @@ class PackingModel(Built):
         self._boxes: list[_Box] = []
         placed = {name: self._place(piece) for piece, name in enumerate(instance.names)}
         self.x, self.y, self._upright, self.rotated, self.skipped = (
-            Choices({name: variables[k] for name, variables in placed.items()}) for k in range(5)
+            NamedValues({name: variables[k] for name, variables in placed.items()}) for k in range(5)
         )
         self._forbid_overlaps()
         skipping = weighted_sum(zip(instance.skip_cost.tolist(), self.skipped.values(), strict=True))
@@ -88,7 +88,7 @@ class PackingModel(Built):
 
     def solution(self, solver: Values) -> Layout:
         """The layout that a solver, or a solution callback, holds."""
-        return Choices(
+        return NamedValues(
             {
                 name: Placed(solver.value(self.x[name]), solver.value(self.y[name]), rotated)
                 for name, rotated, _, _, chosen in self._boxes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, TypeAlias
 
-from cpmodels.standard.choices import Choices
+from cpmodels.standard.solutions import NamedValues
 
 
 class Placed(NamedTuple):
@@ -15,4 +15,4 @@ class Placed(NamedTuple):
     rotated: bool = False
 
 
-Layout: TypeAlias = Choices[Placed]
+Layout: TypeAlias = NamedValues[Placed]

@@ -9,7 +9,7 @@ from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.values import flag, integer, items
 from cpmodels.packing.layout import Layout, Placed
 from cpmodels.packing.model import Packing
-from cpmodels.standard.choices import Choices, given_entries
+from cpmodels.standard.solutions import NamedValues, given_entries
 
 
 def as_layout(packing: Packing, value: object) -> Layout:
@@ -25,7 +25,7 @@ def as_layout(packing: Packing, value: object) -> Layout:
         elif entry is not None:
             with located(f"rectangle {quote(name)}"):
                 entries[name] = _placed(entry)
-    return Choices(entries)
+    return NamedValues(entries)
 
 
 def _placed(entry: Any) -> Placed:

@@ -15,7 +15,7 @@ from cpmodels.routing.instance import NEVER, compile_problem
 from cpmodels.routing.model import Routing, Stop
 from cpmodels.routing.routes import Routes
 from cpmodels.standard.builder import weighted_sum
-from cpmodels.standard.choices import Choices
+from cpmodels.standard.solutions import NamedValues
 from cpmodels.verbs.modelling import solution_of
 
 _MOST_ARCS = 300_000
@@ -68,7 +68,7 @@ class RoutingModel(Built):
         self.arc = _ByArc(
             {(names[tail], names[head]): literal for (tail, head), literal in self._arcs.items()}
         )
-        self.skipped = Choices({names[customer]: literal for customer, literal in self._skipped.items()})
+        self.skipped = NamedValues({names[customer]: literal for customer, literal in self._skipped.items()})
         self._minimize(weighted_sum((int(cost), variable) for variable, cost in self._costs()))
 
     def _form_routes(self) -> None:

@@ -10,8 +10,8 @@ from cpmodels.core.built import Values
 from cpmodels.set_cover.instance import compile_problem, encode
 from cpmodels.set_cover.model import SetCover
 from cpmodels.standard.builder import LinearBuilt, weighted_sum
-from cpmodels.standard.choices import Choices
 from cpmodels.standard.rows import as_lists
+from cpmodels.standard.solutions import NamedValues
 from cpmodels.verbs.modelling import solution_of
 
 
@@ -23,7 +23,7 @@ class SetCoverModel(LinearBuilt):
         self._problem, instance = problem, compile_problem(problem)
         self.scale = instance.scale
         self._taken = [self.model.new_bool_var("") for _ in instance.cost]
-        self.chosen = Choices(dict(zip(problem.sets, self._taken, strict=False)), list(problem.sets))
+        self.chosen = NamedValues(dict(zip(problem.sets, self._taken, strict=False)), list(problem.sets))
         for sets in as_lists(instance.sets_of, instance.sets_of.column):
             self.model.add_bool_or([self._taken[position] for position in sets])
         self._minimize(weighted_sum(zip(instance.cost.tolist(), self._taken, strict=True)))

@@ -77,7 +77,7 @@ def solve(
 
     needed = family.tidy_seconds(problem) if family.tidy_seconds and method in ("auto", "cpsat") else 0.0
     aside = min(needed, _MOST_FOR_TIDYING * max(0.0, run.time_left))
-    run.set_aside(aside)
+    run._set_aside(aside)
     interrupted = _attend(run, work, on_progress, here=callable(method))
     if needed and run.solution is not None and not interrupted:
         interrupted = _tidy(run, max(run.time_left + aside, aside))

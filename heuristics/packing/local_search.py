@@ -29,8 +29,8 @@ from cpmodels.packing.checker import boxes
 from cpmodels.packing.instance import Instance, compile_problem
 from cpmodels.packing.layout import Layout, Placed
 from cpmodels.packing.model import Packing
-from cpmodels.standard.choices import Choices
 from cpmodels.standard.scaling import unscaled
+from cpmodels.standard.solutions import NamedValues
 from heuristics.packing.skyline import LEFT_OUT, Skyline, decode, new_skyline
 from heuristics.search.restarts import Restarts, new_restarts, restart_due
 from heuristics.search.rng import Rng, below, new_rng, uniform
@@ -128,7 +128,9 @@ def _start_from(packing: Packing, layout: Layout, search: _Search) -> None:
 
 def _layout(instance: Instance, placed: Ints) -> Layout:
     rows = zip(instance.names, placed.tolist(), strict=True)
-    return Choices({name: Placed(x, y, bool(shape % 2)) for name, (x, y, shape) in rows if shape != LEFT_OUT})
+    return NamedValues(
+        {name: Placed(x, y, bool(shape % 2)) for name, (x, y, shape) in rows if shape != LEFT_OUT}
+    )
 
 
 @inner

@@ -244,7 +244,7 @@ class _ProjectPortfolio(Portfolio):
             if (
                 run.workers == 1
                 or run.elapsed < 2 * began
-                or (built.by_cores and run.elapsed < run.time_left)
+                or (built._by_cores and run.elapsed < run.time_left)
             ):
                 return False
             is_overtaken = run.objective != objective and run.best.found_by != run.method

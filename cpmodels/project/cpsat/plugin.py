@@ -84,7 +84,7 @@ class ProjectModel(Built):
     """
 
     objective: Term
-    by_cores = False
+    _by_cores = False
     """Whether `tune` puts the proof first, by a search for cores, which finds few schedules on its way."""
 
     def __init__(
@@ -210,4 +210,4 @@ class ProjectModel(Built):
 
     def _tune(self, solver: cp_model.CpSolver) -> None:
         """Set the parameters that suit this project, for the solver's `num_workers`."""
-        tune(solver, self._variables.instance, self._formulation, self.by_cores)
+        tune(solver, self._variables.instance, self._formulation, self._by_cores)

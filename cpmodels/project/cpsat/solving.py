@@ -38,9 +38,9 @@ def cpsat(project: Project, run: Run, *, formulation: str = "interval") -> None:
         if run.done:
             return
         built = cut_model(project, run, formulation=formulation)
-        if built.by_cores and run.workers == 1:
+        if built._by_cores and run.workers == 1:
             solve_built(run.part(run.method, _SHARE_OF_CORES), built)
-            built.by_cores = False
+            built._by_cores = False
         solve_built(run, built)
 
 
@@ -112,8 +112,8 @@ def cut_model(
     if may_cut:
         horizon = _horizon(instance, incumbent, scaled_ceiling(instance.scale, objective))
     built = model_for(project, run, horizon, domains, formulation)
-    built.by_cores = formulation == "interval" and suits_cores(instance)
-    if not built.by_cores:  # A row over all the costs would make every core larger.
+    built._by_cores = formulation == "interval" and suits_cores(instance)
+    if not built._by_cores:  # A row over all the costs would make every core larger.
         built.keep_at_most(objective)
     if incumbent.makespan <= horizon:
         built.add_hint(incumbent)

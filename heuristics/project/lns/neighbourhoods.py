@@ -87,7 +87,7 @@ class Neighbourhoods:
             if not is_whole:
                 self._whole = None
             elif self._whole:
-                self._whole.by_cores = False
+                self._whole._by_cores = False
                 self._whole.keep_at_most(objective)
         if self._whole is None:
             return self._in_window(ranking, run, int(size), rng)

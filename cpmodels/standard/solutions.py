@@ -13,7 +13,7 @@ from cpmodels.core.values import is_list, items
 _Value = TypeVar("_Value")
 
 
-class Choices(Mapping[str, _Value]):
+class NamedValues(Mapping[str, _Value]):
     """A value by name. A handle or a number, counted from `first` along `names`, works as a key too."""
 
     def __init__(self, entries: Mapping[str, _Value], names: Sequence[str] = (), first: int = 0) -> None:
@@ -57,7 +57,7 @@ def require_complete(absent: Sequence[Violation]) -> None:
         raise InputError(f"the solution is not complete: {absent[0]}")
 
 
-def dump_choices(problem: object, solution: Mapping[str, Any]) -> dict[str, Any]:
+def dump_values(problem: object, solution: Mapping[str, Any]) -> dict[str, Any]:
     """The JSON form of a solution."""
     return dict(solution)
 
