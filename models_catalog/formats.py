@@ -69,6 +69,13 @@ FORMATS = (
         Lazy("cpmodels.project.formats.fjs:read"),
     ),
     Format(
+        "flowshop",
+        "Permutation flow shops: the jobs, the machines, then a line of durations a job",
+        (".fsp",),
+        shapes.is_flow_shop,
+        Lazy("cpmodels.project.formats.flowshop:read"),
+    ),
+    Format(
         "dzn",
         "MiniZinc data of projects, with or without costs for early and late starts",
         (".dzn",),

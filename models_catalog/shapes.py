@@ -109,6 +109,15 @@ def is_flexible_job_shop(source: Source) -> bool:
     return _adds_up_as_flexible(source) and (_is_surely_a_flexible_shop(source) or not is_job_shop(source))
 
 
+def is_flow_shop(source: Source) -> bool:
+    """Jobs and machines, each on its line; then a line of durations a job. Two by two is a strip."""
+    rows = _rows(source)
+    if len(rows) < 3 or len(rows[0]) != 1 or len(rows[1]) != 1 or rows[0] == rows[1] == [2]:
+        return False
+    adds_up = len(rows) == rows[0][0] + 2 and all([len(row)] == rows[1] for row in rows[2:])
+    return adds_up and not (is_patterson(source) or is_assignment(source) or is_set_cover(source))
+
+
 def is_assignment(source: Source) -> bool:
     """Agents and jobs; two matrices; capacities. A file may begin with a count of such problems."""
     numbers = _numbers(source)
@@ -134,4 +143,5 @@ def is_set_cover(source: Source) -> bool:
 def is_strip(source: Source) -> bool:
     """A width and a count, each on its line; then a width and a height a line."""
     rows = _rows(source)
-    return len(rows) > 2 and len(rows[0]) == len(rows[1]) == 1 and all(len(row) == 2 for row in rows[2:-1])
+    has_pairs = len(rows) > 2 and all(len(row) == 2 for row in rows[2:-1])
+    return has_pairs and len(rows[0]) == len(rows[1]) == 1 and not is_flow_shop(source)

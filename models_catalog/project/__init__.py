@@ -52,7 +52,7 @@ FAMILY = Family(
         "propagation": OnSimplestScale("bounds.project.propagation.refutation:propagation"),
         "closure": OnSimplestScale("bounds.project.closure.bound:closure"),
     },
-    formats=("psplib", "patterson", "progen-max", "jobshop", "fjs", "dzn", "table"),
+    formats=("psplib", "patterson", "progen-max", "jobshop", "fjs", "flowshop", "dzn", "table"),
     examples={
         "rolling-mill": Lazy("models_catalog.project.examples:rolling_mill"),
         "paint-shop": Lazy("models_catalog.project.examples:paint_shop"),

@@ -109,6 +109,18 @@ class Exclusives(NamedTuple):
     resource: Ints
 
 
+class Orders(NamedTuple):
+    """The visits of the jobs that keep one order, by rule and then job. Jobs are numbered across all rules.
+
+    A visit is here only if some mode of the activity has a run on the resource.
+    """
+
+    rule: Ints
+    job: Ints
+    resource: Ints
+    activity: Ints
+
+
 class Setups(NamedTuple):
     """The setups of each machine, between kinds of activity.
 

@@ -89,6 +89,7 @@ class _Compiler(Numbering):
             budgets=self._budgets(),
             lags=lags,
             exclusives=self._exclusives(),
+            orders=self._orders(runs.resource, run_activities),
             setups=compile_setups(self.project, tuple(self.resource_index), runs.resource, run_activities),
             rows=self._rows(),
             costs=self.weights.costs(),
@@ -217,6 +218,17 @@ class _Compiler(Numbering):
             for exclusive in self.project.exclusive_precedences
         ]
         return arrays.Exclusives(*columns(rows, 3))
+
+    def _orders(self, resource: arrays.Ints, activity: arrays.Ints) -> arrays.Orders:
+        """`resource` and `activity` are by run."""
+        jobs = ((rule, job) for rule, order in enumerate(self.project.same_orders) for job in order.jobs)
+        rows = [
+            (rule, number, self.resource_index[machine], self.activity_index[activity])
+            for number, (rule, job) in enumerate(jobs)
+            for machine, activity in job.items()
+        ]
+        used = set(zip(resource.tolist(), activity.tolist(), strict=True)) if rows else set()
+        return arrays.Orders(*columns([row for row in rows if row[2:] in used], 4))
 
     def _rows(self) -> arrays.Rows:
         rows: list[tuple[Mapping[Variable, Fraction | int], Any, Any, int, int]] = []

@@ -23,6 +23,7 @@ from cpmodels.project.compiled.arrays import (
     Lags,
     Members,
     Modes,
+    Orders,
     Prices,
     Rows,
     Runs,
@@ -54,6 +55,7 @@ class Instance:
     budgets: Budgets
     lags: Lags
     exclusives: Exclusives
+    orders: Orders
     setups: Setups
     rows: Rows
     costs: Costs

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from cpmodels.files.source import Source
 from cpmodels.files.tokens import Tokens
-from cpmodels.project.formats.shops import Operation, read_choice, shop_project
+from cpmodels.project.formats.shops import Operation, read_choice, shop_project, waiting
 from cpmodels.project.model.project import Project
 
 
-def read(source: Source) -> Project:
+def read(source: Source, *, blocking: bool = False, no_wait: bool = False) -> Project:
     """The project of a flexible job shop file."""
+    waits = waiting(blocking, no_wait)
     tokens = Tokens(source.text)
     count, machines = tokens.count("the number of jobs"), tokens.count("the number of machines", minimum=1)
     if tokens.left_on_line:
@@ -26,7 +27,7 @@ def read(source: Source) -> Project:
         jobs.append([_read_operation(tokens, job, machines) for _ in range(operations)])
         tokens.end_line(f"the operations of job {job}")
     tokens.end(f"job {count}, the last one")
-    return shop_project(tokens, source.stem, jobs, machines, first_machine=1)
+    return shop_project(tokens, source.stem, jobs, machines, waits, first_machine=1)
 
 
 def _read_operation(tokens: Tokens, job: int, machines: int) -> Operation:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from functools import cache
-from typing import TypeAlias
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
 
+from cpmodels.core.errors import InputError
 from cpmodels.core.limits import MAX_COUNT
+from cpmodels.core.values import flag
 from cpmodels.files.tokens import Tokens
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Precedence
@@ -14,13 +18,34 @@ Operation: TypeAlias = list[tuple[int, int]]
 """The machines that can do an operation, each with its duration."""
 
 
+class Waiting(NamedTuple):
+    """Between two operations, how long a job may stay on its machine, and how long away from any."""
+
+    max_hold: float
+    max_lag: int | None
+
+
+def waiting(blocking: object, no_wait: object) -> Waiting:
+    """What the readers' options of those names say."""
+    blocks, hurries = flag(blocking, "blocking"), flag(no_wait, "no_wait")
+    if blocks and hurries:
+        raise InputError("a job that never waits blocks no machine, so set only one of blocking and no_wait")
+    return Waiting(math.inf if blocks else 0, 0 if blocks or hurries else None)
+
+
 def read_choice(tokens: Tokens, job: int, machines: int) -> tuple[int, int]:
     """A machine and a duration."""
     return tokens.integer(f"a machine of job {job}", 0, machines), tokens.integer(f"a duration of job {job}")
 
 
 def shop_project(
-    tokens: Tokens, name: str, jobs: list[list[Operation]], machines: int, *, first_machine: int
+    tokens: Tokens,
+    name: str,
+    jobs: list[list[Operation]],
+    machines: int,
+    waits: Waiting,
+    *,
+    first_machine: int,
 ) -> Project:
     """Operation 2 of job 1 is `J1.2`. Machines count from `first_machine` where the numbers allow it."""
     used = {machine for job in jobs for operation in job for machine, _ in operation}
@@ -37,8 +62,11 @@ def shop_project(
     for number, job in enumerate(jobs, 1):
         names = [f"J{number}.{step}" for step in range(1, len(job) + 1)]
         for own, operation in zip(names, job, strict=True):
-            project._activities[own] = Activity(own, modes(*operation), _lineage=project._lineage)
-        project._precedences += map(Precedence, names, names[1:])
+            hold = 0 if own == names[-1] else waits.max_hold
+            project._activities[own] = Activity(
+                own, modes(*operation), max_hold=hold, _lineage=project._lineage
+            )
+        project._precedences += (Precedence(*pair, 0, waits.max_lag) for pair in pairwise(names))
     return project
 
 

@@ -14,12 +14,15 @@ from bounds.project.paths import longest_paths
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER, Arcs, Ints
 from cpmodels.project.compiled.instance import Instance
-from heuristics.project.flow_shop.routes import SKIPPED, spread, stage_table
+from heuristics.project.flow_shop.routes import SKIPPED, has_one_order, keeps_orders, spread, stage_table
 from heuristics.project.job_shop.machines import Options, machine_options
 
 SUPPORT = features.Support(
     "the search for no-wait flow shops",
-    {features.CAPACITIES, features.SETUPS} | features.WINDOWS | features.HARD_LAGS | features.RISING_COSTS,
+    {features.CAPACITIES, features.SETUPS, features.SAME_ORDER}
+    | features.WINDOWS
+    | features.HARD_LAGS
+    | features.RISING_COSTS,
 )
 
 NO_JOB = -1
@@ -58,6 +61,8 @@ class RigidShop:
     @property
     def allows_overtaking(self) -> bool:
         """Whether a schedule may have no one order of the jobs, as when one fits into the wait of another."""
+        if has_one_order(self.instance, self.operation):
+            return False
         waits, passages = self.begin[1:] - self.end[:-1], self.end[1:] - self.begin[:-1]
         return bool(np.any(self.operation == SKIPPED) or np.any(waits.max(axis=1) >= passages.min(axis=1)))
 
@@ -97,7 +102,7 @@ def rigid_shop(instance: Instance) -> RigidShop | None:
     job, offset = jobs
     operation = stage_table(np.flatnonzero(options.machine < options.shared), job, offset, options.machine)
     earliest, (tail, head, value) = longest_paths(instance.arcs, instance.activities.release), instance.arcs
-    if operation is None or earliest.cycle:
+    if operation is None or earliest.cycle or not keeps_orders(instance, operation):
         return None
     visits, machines = operation != SKIPPED, options.machine[operation.max(axis=1)]
     setups = {k: instance.setups.matrix(own) for k, own in enumerate(machines) if instance.setups.kinds[own]}

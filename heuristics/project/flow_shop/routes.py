@@ -8,6 +8,7 @@ import numpy as np
 
 from bounds.project.paths import longest_paths
 from cpmodels.project.compiled.arrays import Arcs, Ints
+from cpmodels.project.compiled.instance import Instance
 from heuristics.project.job_shop.layout import Layout
 
 SKIPPED = -1
@@ -55,6 +56,24 @@ def stage_table(operations: Ints, job: Ints, offset: Ints, machine: Ints) -> Int
     table = np.full((len(used), jobs), SKIPPED)
     table[stop, job[operations]] = operations
     return table[np.argsort(levels.time, kind="stable")]
+
+
+def keeps_orders(instance: Instance, operation: Ints) -> bool:
+    """Whether any one order of the table's jobs keeps the rules, as each job of a rule lies within one."""
+    orders, column = instance.orders, np.full(instance.size, SKIPPED)
+    column[operation[operation != SKIPPED]] = np.nonzero(operation != SKIPPED)[1]
+    in_table = column[orders.activity] != SKIPPED
+    return not np.any(
+        (np.diff(orders.job[in_table]) == 0) & (np.diff(column[orders.activity[in_table]]) != 0)
+    )
+
+
+def has_one_order(instance: Instance, operation: Ints) -> bool:
+    """Whether every schedule has one order of the table's jobs, given that `keeps_orders` holds."""
+    orders = instance.orders
+    jobs = np.unique(orders.job[np.isin(orders.activity, operation)])
+    is_ruled = np.isin(operation, orders.activity).all()
+    return bool(is_ruled and not orders.rule.any() and len(jobs) == operation.shape[1])
 
 
 def flow_shop(layout: Layout) -> FlowShop | None:

@@ -8,7 +8,7 @@ from cpmodels.project import features
 from cpmodels.project.compiled.arrays import Ints
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.flow_shop.rigid import RigidShop, rigid_shop
-from heuristics.project.flow_shop.routes import FlowShop, flow_shop
+from heuristics.project.flow_shop.routes import FlowShop, flow_shop, has_one_order, keeps_orders
 from heuristics.project.job_shop.layout import Layout, shop_layout
 from heuristics.project.team import Team
 from heuristics.search.driver import NOT_FOUND
@@ -16,7 +16,7 @@ from heuristics.search.turns import Entry
 
 SUPPORT = features.Support(
     "the search for flow shops",
-    {features.MAKESPAN, features.MAX_LATENESS, features.CAPACITIES}
+    {features.MAKESPAN, features.MAX_LATENESS, features.CAPACITIES, features.SAME_ORDER}
     | {features.RELEASES, features.HORIZON, features.PRECEDENCES, features.MINIMUM_LAGS},
 )
 
@@ -28,10 +28,26 @@ def team(instance: Instance, run: Run) -> Team | None:
     """The team for a flow shop; None for any other project."""
     if rigid := rigid_shop(instance):
         return _rigid_team(rigid, run)
-    layout = shop_layout(instance) if SUPPORT.covers(instance.features) else None
-    if layout and (shop := flow_shop(layout)):
+    layout = shop_layout(instance, SUPPORT)
+    if not (layout and (shop := flow_shop(layout))):
+        return None
+    if features.SAME_ORDER not in instance.features:
         return _waiting_team(layout, shop, run)
-    return None
+    return _permutation_team(layout, shop, run) if keeps_orders(instance, shop.operation) else None
+
+
+def _permutation_team(layout: Layout, shop: FlowShop, run: Run) -> Team:
+    """Where the rules let some jobs overtake, neighbourhoods look for that."""
+    from heuristics.project.flow_shop.greedy import IteratedGreedy
+
+    if layout.fits((plan := IteratedGreedy(layout, shop, run.seed).plan()).length):
+        run.part("priority").offer(layout.schedule(plan))
+
+    def entries(stream: int) -> list[Entry]:
+        return [Entry("iterated-greedy", IteratedGreedy(layout, shop, run.seed, stream).advance)]
+
+    is_whole = has_one_order(layout.instance, shop.operation)
+    return Team(entries, 0.0, 0.0) if is_whole else Team(entries, 2.0, 0.1)
 
 
 def _waiting_team(layout: Layout, shop: FlowShop, run: Run) -> Team:

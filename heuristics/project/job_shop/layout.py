@@ -145,10 +145,10 @@ class Layout:
         return Followers(offsets(owner, self.size), arcs)
 
 
-def shop_layout(instance: Instance) -> Layout | None:
+def shop_layout(instance: Instance, support: features.Support = SUPPORT) -> Layout | None:
     """The project as a job shop; None unless it is one, and minimises the makespan or the lateness."""
     used, costs = instance.features, instance.costs
-    if not SUPPORT.covers(used) or (costs.makespan > 0) == (costs.lateness > 0):
+    if not support.covers(used) or (costs.makespan > 0) == (costs.lateness > 0):
         return None
     if costs.lateness and features.HORIZON in used:  # One length cannot stand for both.
         return None
