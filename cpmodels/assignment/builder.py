@@ -17,7 +17,15 @@ from cpmodels.verbs.modelling import solution_of
 
 
 class AssignmentModel(LinearBuilt):
-    """`assigned(job, agent)` is a Boolean variable, and `load(agent)` an expression."""
+    """An `Assignment` in a `CpModel`. `build` returns it.
+
+    Parameters
+    ----------
+    problem
+        What to state.
+    model
+        The model to add to; by default a new one.
+    """
 
     def __init__(self, problem: Assignment, model: cp_model.CpModel | None = None) -> None:
         super().__init__(model)
@@ -39,12 +47,44 @@ class AssignmentModel(LinearBuilt):
         self._minimize(weighted_sum(costs))
 
     def assigned(self, job: str | int, agent: str | int) -> cp_model.IntVar:
-        """Whether the job goes to the agent."""
+        """Give the variable that tells whether a job goes to an agent.
+
+        Parameters
+        ----------
+        job, agent
+            Their names, or their positions from 0.
+
+        Returns
+        -------
+        IntVar
+            A Boolean variable.
+
+        Raises
+        ------
+        InputError
+            If either is unknown.
+        """
         row = self._assigned[position_of(agent, self._problem._agents, "agent")]
         return row[position_of(job, self._problem._jobs, "job")]
 
     def load(self, agent: str | int) -> cp_model.LinearExpr:
-        """The capacity that the agent's jobs take."""
+        """State the capacity that an agent's jobs take.
+
+        Parameters
+        ----------
+        agent
+            Its name, or its position from 0.
+
+        Returns
+        -------
+        LinearExpr
+            The sum of their demands.
+
+        Raises
+        ------
+        InputError
+            If the agent is unknown.
+        """
         position = position_of(agent, self._problem._agents, "agent")
         return weighted_sum(zip(self._problem.demand[position], self._assigned[position], strict=True))
 
@@ -56,6 +96,24 @@ class AssignmentModel(LinearBuilt):
         self.model.add(self.load(agent) <= capacity + self._overload.get(agent, 0))
 
     def add_hint(self, solution: Any) -> None:
+        """Hint every variable from an assignment.
+
+        Parameters
+        ----------
+        solution : Result or mapping or list
+            The agent of each job.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or a job has no agent.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> built = cm.build(cm.Assignment([[4, 1], [2, 3]], demand=[3, 2], capacity=[4, 3]))
+        >>> built.add_hint({"job0": "agent1", "job1": "agent0"})
+        """
         agent_of = encode(self._problem, solution_of(self._problem, solution))
         over = loads(self._instance, agent_of) - self._instance.capacity
         values = [(variable, max(0, over[agent])) for agent, variable in self._overload.items()]
@@ -64,6 +122,18 @@ class AssignmentModel(LinearBuilt):
         self._hint(values)
 
     def solution(self, solver: Values) -> NamedValues[str]:
+        """Read an assignment from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        NamedValues
+            The name of each job's agent.
+        """
         agents = [
             next(agent for agent, variable in enumerate(variables) if solver.value(variable))
             for variables in zip(*self._assigned, strict=True)

@@ -19,13 +19,38 @@ from cpmodels.standard.solutions import NamedValues, given_entries
 class Assignment(StandardProblem[NamedValues[str]]):
     """Give each job to one agent, within the agents' capacities and at least cost.
 
-    `cost[agent][job]` is None or infinite where the agent cannot do the job. `demand[agent][job]` is the
-    capacity that the job then takes; one list by job serves all agents. With an `overload_weight`, for all
-    agents or as a list by agent, a capacity is soft and each unit above it costs that much.
+    A solution maps the name of each job to that of its agent.
 
-    >>> problem = Assignment([[4, 1], [2, None]], demand=[3, 2], capacity=[4, 3], agents=["north", "south"])
-    >>> problem.jobs, problem.demand
-    (('job0', 'job1'), ((3, 2), (3, 2)))
+    Parameters
+    ----------
+    cost
+        `cost[agent][job]`. It is None or infinite where the agent cannot do the job.
+    demand
+        `demand[agent][job]` is the capacity that the job then takes. One list by job serves all agents.
+    capacity
+        That of each agent.
+    overload_weight
+        Makes capacities soft: each unit above one costs that much. It is one number for all agents, or a list
+        by agent with None for a hard capacity.
+    agents
+        Their names; by default `agent0`, `agent1` and so on.
+    jobs
+        Their names; by default `job0`, `job1` and so on.
+    name
+        The problem's name.
+
+    Raises
+    ------
+    InputError
+        If there is no agent, the sizes do not fit together, or a demand or a capacity is negative or not
+        whole.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> problem = cm.Assignment([[4, 1], [2, None]], [3, 2], capacity=[4, 3], agents=["north", "south"])
+    >>> cm.solve(problem, method="cpsat").solution
+    {'job0': 'south', 'job1': 'north'}
     """
 
     family: ClassVar[str] = "assignment"
@@ -72,22 +97,22 @@ class Assignment(StandardProblem[NamedValues[str]]):
 
     @property
     def cost(self) -> tuple[tuple[Exact | None, ...], ...]:
-        """By agent and job; None where the pair is not allowed."""
+        """The cost by agent and job; None where the pair is not allowed."""
         return self._cost
 
     @property
     def demand(self) -> tuple[tuple[int, ...], ...]:
-        """By agent and job."""
+        """The capacity that a job takes, by agent and job."""
         return self._demand
 
     @property
     def capacity(self) -> tuple[int, ...]:
-        """By agent."""
+        """The capacity of each agent."""
         return self._capacity
 
     @property
     def overload_weight(self) -> tuple[Exact | None, ...]:
-        """By agent; None where the capacity is hard."""
+        """By agent, the cost of each unit above its capacity; None where that is hard."""
         return self._overload_weight
 
     def __repr__(self) -> str:

@@ -49,14 +49,75 @@ def compare(
 ) -> Comparison:
     """Measure heuristics and bounds against the optima, on problems, files and folders.
 
-    `heuristics` and `bounds` are lists, or mappings by label, of names, callables or `"module:function"`,
-    each alone or paired with its options; with neither, both are `"auto"`. The optimum comes from a
-    `known.csv` (`known` is its path, True to look beside each file, or False), or else from solving by
-    `reference`. `share_upper_bound` tells each bound the reference's best objective.
+    Every solution goes through the checker. A bad file, and a method that raises, hangs or crashes, costs one
+    row. Ctrl-C returns the rows so far.
 
-    `group_by` is "folder", "prefix", "none", a column of the `known.csv`, or a function of the name. Runs are
-    made in `processes` local processes (0: in this one), or on the Dask `cluster` at that address. Each is
-    saved to `checkpoint` as it ends, and is not made again. Ctrl-C returns the rows so far.
+    Parameters
+    ----------
+    problems : Problem or path or list or mapping
+        A problem, a file, a folder, a list of these, or a mapping from names to problems and files.
+    heuristics : str or callable or list or mapping, optional
+        One method, a list, or a mapping by label. A method is a name, a function or `"module:function"`,
+        alone or paired with its options. A function takes the problem, and returns a solution or None.
+    bounds : str or callable or list or mapping, optional
+        In the same forms; a function returns a number. With neither of the two, both are `"auto"`.
+    time_limit
+        Seconds for each run, or None for no limit.
+    known
+        The path of a CSV file of known optima; True to look for a `known.csv` beside each file and up to two
+        folders above; or False.
+    reference
+        The method that solves a problem without a known value, or None to solve none.
+    reference_time_limit
+        Seconds for each such solve.
+    share_upper_bound
+        Whether each bound is told the reference's best objective.
+    seed
+        The seed of the heuristics and of the reference.
+    workers
+        The number of threads in each of their runs.
+    max_evaluations
+        A limit on the work of each heuristic's run, as in `solve`.
+    group_by
+        How the summary groups instances: `"folder"`, `"prefix"`, `"none"`, a column of the known values, or a
+        function of the instance's name.
+    format
+        The format of the files, where their content does not tell.
+    processes
+        How many runs are made at a time; by default the cores divided by `workers`. With 0 they are made in
+        this process, where a hang or a crash is not caught.
+    cluster : str or dask.distributed.Client, optional
+        The address of a Dask scheduler, or a Dask cluster or client, in place of local processes.
+    checkpoint
+        A file to which each run is added as it ends. Runs that it already holds are not made again.
+    progress
+        Whether a terminal shows a bar.
+
+    Returns
+    -------
+    Comparison
+        A row for each run, and their summary. Print it for a table.
+
+    Raises
+    ------
+    InputError
+        If a method, the format or the grouping is unknown, or both `processes` and a `cluster` are given.
+
+    Warns
+    -----
+    RuntimeWarning
+        If a run gives an invalid solution, or a bound above a solution.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> _ = project.add_activity("dig", 3), project.add_activity("fence", 2)
+    >>> def one_by_one(problem):
+    ...     return {"dig": 0, "fence": 3}
+    >>> row = cm.compare(project, heuristics=one_by_one, processes=0, progress=False).rows[0]
+    >>> print(row.method, row.status, f"{row.gap:.0%}")
+    one_by_one ok 67%
     """
     if os.environ.get(INSIDE_WORKER):
         raise InputError("a worker of compare has called compare; put that call under `if __name__ == ...`")

@@ -13,9 +13,20 @@ EVERY_GROUP = "all"
 
 @dataclass(frozen=True)
 class Reference:
-    """What the methods on an instance are measured against: the optimum lies in `[lower, upper]`.
+    """What the methods on one instance are measured against.
 
-    `source` is "known" or the method that ran. Both ends are infinite for an infeasible problem.
+    Attributes
+    ----------
+    instance
+        The instance's name.
+    source
+        `"known"`, or the method that solved it.
+    lower
+        The optimum is at least this. Both ends are infinite for an infeasible problem.
+    upper
+        The optimum is at most this.
+    time
+        The seconds that the solve took.
     """
 
     instance: str
@@ -27,11 +38,36 @@ class Reference:
 
 @dataclass(frozen=True)
 class Row:
-    """One run. `kind` is "heuristic" or "bound"; a file or a "reference" that failed has a row too.
+    """One run of one method on one instance. A file or a reference that failed has a row too.
 
-    `status` is "ok", "none", "invalid", "unsupported", "error", "timeout" or "crashed". The gap is
-    `|value - optimum| / |optimum|`, and lies in `[gap_low, gap_high]`. `hit` says that the value is proved to
-    be the optimum; it is None for a heuristic on an infeasible problem.
+    Attributes
+    ----------
+    instance
+        The instance's name.
+    group
+        Its group in the summary.
+    method
+        The method's label.
+    kind
+        `"heuristic"` or `"bound"`, unless the row is that of a file or a reference.
+    status
+        `"ok"`, `"none"`, `"invalid"`, `"unsupported"`, `"error"`, `"timeout"` or `"crashed"`.
+    value
+        The objective or the bound that the run gave, or None.
+    optimum_low
+        The least that the optimum can be.
+    optimum_high
+        The most that it can be.
+    gap_low
+        The least that the gap, `|value - optimum| / |optimum|`, can be.
+    gap_high
+        The most that it can be.
+    hit
+        Whether the value is proved to be the optimum; None for a heuristic on an infeasible problem.
+    time
+        The seconds that the run took.
+    message
+        What went wrong, if anything did.
     """
 
     instance: str
@@ -56,7 +92,35 @@ class Row:
 
 @dataclass(frozen=True)
 class Summary:
-    """One method on one group. Gaps are over the runs that have one; `missing` runs gave no value."""
+    """The runs of one method on one group. Gaps are over the runs that have one, and None if none has.
+
+    Attributes
+    ----------
+    group
+        The group's name, or `"all"` for the line over all groups.
+    method
+        The method's label.
+    kind
+        `"heuristic"` or `"bound"`.
+    runs
+        The number of runs.
+    hits
+        How many are proved to have reached the optimum.
+    missing
+        How many gave no value.
+    invalid
+        How many gave a wrong one.
+    mean_gap_low
+        The least that the mean gap can be.
+    mean_gap_high
+        The most that it can be.
+    worst_gap_low
+        The least that the worst gap can be.
+    worst_gap_high
+        The most that it can be.
+    mean_time
+        The mean seconds of a run.
+    """
 
     group: str
     method: str

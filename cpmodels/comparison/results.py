@@ -30,9 +30,18 @@ _MOST_LISTED = 10
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """A row for each run, and their summary. Printing it shows the summary and every kind of fault.
+    """What `compare` returns. Printing it shows the summary and every kind of fault.
 
-    `resumed` counts the runs taken from the checkpoint. `interrupted` is true after Ctrl-C.
+    Attributes
+    ----------
+    rows
+        A row for each run.
+    references
+        For each instance, what its runs are measured against.
+    resumed
+        How many runs were taken from the checkpoint.
+    interrupted
+        True after Ctrl-C. The runs that had not ended are then left out.
     """
 
     rows: tuple[Row, ...]
@@ -56,7 +65,23 @@ class Comparison:
         return tuple(row for row in self.rows if row.status in FAILURES)
 
     def to_markdown(self, table: str = "summary") -> str:
-        """The "summary" or the "rows" as a Markdown table, followed by the faults."""
+        """Show a table as Markdown.
+
+        Parameters
+        ----------
+        table
+            `"summary"` or `"rows"`.
+
+        Returns
+        -------
+        str
+            The table, followed by the faults.
+
+        Raises
+        ------
+        InputError
+            If the table is unknown.
+        """
         shown = tables.summary_table(self.summary) if _is_summary(table) else tables.rows_table(self.rows)
         parts = [tables.as_markdown(shown)]
         for heading, *lines in notices(self):
@@ -64,20 +89,55 @@ class Comparison:
         return "\n\n".join(filter(None, parts)) + "\n"
 
     def to_dataframe(self, table: str = "rows") -> DataFrame:
-        """The "rows" or the "summary" as a pandas DataFrame."""
+        """Turn a table into a pandas DataFrame.
+
+        Parameters
+        ----------
+        table
+            `"rows"` or `"summary"`.
+
+        Returns
+        -------
+        DataFrame
+            With a column for each field of `Row` or of `Summary`.
+
+        Raises
+        ------
+        InputError
+            If the table is unknown.
+        """
         import pandas
 
         records = self._records(table)
         return pandas.DataFrame(records, columns=[field.name for field in fields(_TABLES[table])])
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON document. An infinite number is the text "inf" or "-inf"."""
+        """Turn everything into plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The summary, the rows and the references. An infinite number is the text `"inf"` or `"-inf"`.
+        """
         parts: dict[str, Any] = {"summary": self.summary, "rows": self.rows, "references": self.references}
         body = {name: [_finite(asdict(record)) for record in records] for name, records in parts.items()}
         return envelope("comparison", {"interrupted": self.interrupted, **body})
 
     def write(self, path: str | os.PathLike[str], table: str = "rows") -> None:
-        """Write the "rows" or the "summary" as `.csv`, `.xlsx` or `.md`, or everything as `.json`."""
+        """Write a table, or everything, to a file.
+
+        Parameters
+        ----------
+        path
+            A `.csv`, `.xlsx` or `.md` file gets one table, and a `.json` file gets everything.
+        table
+            `"rows"` or `"summary"`.
+
+        Raises
+        ------
+        InputError
+            If the suffix or the table is unknown, or the file cannot be written.
+        """
         from cpmodels.files.sheets import write_rows
 
         records, suffix = self._records(table), output_suffix(path)

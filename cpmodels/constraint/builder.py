@@ -21,9 +21,19 @@ _LARGEST_LISTED_DOMAIN = 64
 
 
 class ConstraintModel(LinearBuilt):
-    """`value[variable]` is an integer variable: the number, or for text its position in the domain.
+    """A `ConstraintProblem` in a `CpModel`. `build` returns it.
 
-    `takes(variable, value)` is a Boolean variable.
+    Parameters
+    ----------
+    problem
+        What to state.
+    model
+        The model to add to; by default a new one.
+
+    Attributes
+    ----------
+    value : NamedValues
+        An integer variable for each variable: its number, or for text its position in the domain.
     """
 
     def __init__(self, problem: ConstraintProblem, model: cp_model.CpModel | None = None) -> None:
@@ -45,7 +55,25 @@ class ConstraintModel(LinearBuilt):
         self._minimize(self._sum(instance.objective) + penalties + instance.constant)
 
     def takes(self, variable: Variable | str, value: Label) -> cp_model.IntVar:
-        """Whether the variable takes the value. Call it before `add_hint`."""
+        """Give the variable that tells whether a variable takes a value. Call it before `add_hint`.
+
+        Parameters
+        ----------
+        variable
+            Its handle or its name.
+        value
+            A value of its domain.
+
+        Returns
+        -------
+        IntVar
+            A Boolean variable.
+
+        Raises
+        ------
+        InputError
+            If the variable is unknown, or the value is not in its domain.
+        """
         name = self._problem._name(variable)
         return self._variable(Term(name, in_domain(value, name, self._domains[name])))
 
@@ -124,6 +152,25 @@ class ConstraintModel(LinearBuilt):
             constraint.only_enforce_if(~failure)
 
     def add_hint(self, solution: Any) -> None:
+        """Hint every variable from a solution.
+
+        Parameters
+        ----------
+        solution : Result or mapping or list
+            The value of each variable.
+
+        Raises
+        ------
+        InputError
+            If a variable has no value, or one outside its domain.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> problem = cm.ConstraintProblem()
+        >>> shift = problem.add_variable("shift", ["day", "night"])
+        >>> cm.build(problem).add_hint({shift: "night"})
+        """
         values = dict(solution_of(self._problem, solution))
         require_complete(missing(values, list(self._domains), "variable", "value"))
         hints = [
@@ -134,6 +181,18 @@ class ConstraintModel(LinearBuilt):
         self._hint(hints + [(failure, amount(values)) for _, failure, amount in self._failures])
 
     def solution(self, solver: Values) -> NamedValues[Label]:
+        """Read a solution from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        NamedValues
+            The value of each variable, with text as text.
+        """
         codes = zip(self._domains.values(), map(solver.value, self.value.values()), strict=True)
         return as_solution(self._problem, [list(own)[code] if is_text(own) else code for own, code in codes])
 

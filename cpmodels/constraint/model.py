@@ -32,9 +32,18 @@ _Constraint = TypeVar("_Constraint", Linear, AllDifferent, Table)
 class ConstraintProblem(StandardProblem[NamedValues[Label]]):
     """Give each variable a value from its domain. A name works wherever a handle does.
 
-    The objective is what `minimize` sets, plus the costs of soft constraints: those with a `weight`.
+    The objective is what `minimize` sets, plus the costs of soft constraints: those with a `weight`. A
+    solution maps the name of each variable to its value.
 
-    >>> problem = ConstraintProblem("weekend")
+    Parameters
+    ----------
+    name
+        The problem's name.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> problem = cm.ConstraintProblem("weekend")
     >>> days = [problem.add_variable(day, ["ann", "bo", "cy"]) for day in ("sat", "sun")]
     >>> _ = problem.add_all_different(days)
     >>> print(problem.add_constraint(sum(day.takes("cy") for day in days) >= 1, weight=2).comparison)
@@ -66,12 +75,52 @@ class ConstraintProblem(StandardProblem[NamedValues[Label]]):
         return Expression(*self._objective)
 
     def variable(self, variable: Variable | str) -> Variable:
-        """The variable with that name."""
+        """Look up a variable.
+
+        Parameters
+        ----------
+        variable
+            Its name or its handle.
+
+        Returns
+        -------
+        Variable
+            A handle on it.
+
+        Raises
+        ------
+        InputError
+            If the problem has no such variable.
+        """
         name = self._name(variable)
         return Variable(name, self._domains[name])
 
     def add_variable(self, name: str, domain: Iterable[Label]) -> Variable:
-        """Add a variable whose values are all whole numbers, such as `range(5)`, or all text."""
+        """Add a variable.
+
+        Parameters
+        ----------
+        name
+            A name that no other variable has.
+        domain
+            The values that it may take: all whole numbers, such as `range(5)`, or all text.
+
+        Returns
+        -------
+        Variable
+            Its handle.
+
+        Raises
+        ------
+        InputError
+            If the name is taken, or the domain is empty, repeats a value, or mixes numbers and text.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> cm.ConstraintProblem().add_variable("shift", ["day", "night"]).domain
+        ('day', 'night')
+        """
         name = name_text(name, "a variable's name")
         if name in self._domains:
             raise InputError(f"there is already a variable {quote(name)}")
@@ -88,7 +137,36 @@ class ConstraintProblem(StandardProblem[NamedValues[Label]]):
     def add_constraint(
         self, comparison: Relation, *, weight: Number | None = None, name: str | None = None
     ) -> Linear:
-        """Add a linear constraint, such as `x + 2 * y.takes("night") <= 3`."""
+        """Add a linear constraint.
+
+        Parameters
+        ----------
+        comparison
+            Two expressions joined by `<=`, `>=` or `==`. A variable of text enters through `takes`.
+        weight
+            Makes it soft: each unit by which it fails costs that much.
+        name
+            What violations call it.
+
+        Returns
+        -------
+        Linear
+            The record.
+
+        Raises
+        ------
+        InputError
+            If it is no comparison, has a variable that the problem lacks, or adds up text.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> problem = cm.ConstraintProblem()
+        >>> hours = problem.add_variable("hours", range(9))
+        >>> shift = problem.add_variable("shift", ["day", "late"])
+        >>> print(problem.add_constraint(hours + 2 * shift.takes("late") <= 8).comparison)
+        hours + 2 * shift.takes('late') <= 8
+        """
         if not isinstance(comparison, Relation):
             raise InputError(f"expected a comparison such as `x + y <= 3`, not {quote(comparison)}")
         self._require_known(comparison.terms)
@@ -97,7 +175,35 @@ class ConstraintProblem(StandardProblem[NamedValues[Label]]):
     def add_all_different(
         self, variables: Iterable[Variable | str], *, weight: Number | None = None, name: str | None = None
     ) -> AllDifferent:
-        """Require that no two of the variables take the same value."""
+        """Require that no two of the variables take the same value.
+
+        Parameters
+        ----------
+        variables
+            Their handles or their names.
+        weight
+            Makes it soft: each repeat of a value costs that much.
+        name
+            What violations call it.
+
+        Returns
+        -------
+        AllDifferent
+            The record.
+
+        Raises
+        ------
+        InputError
+            If a variable is unknown or is listed twice.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> problem = cm.ConstraintProblem()
+        >>> days = [problem.add_variable(day, ["ann", "bo"]) for day in ("sat", "sun")]
+        >>> problem.add_all_different(days).variables
+        ('sat', 'sun')
+        """
         return self._add(AllDifferent(self._scope(variables), *_weight_and_name(weight, name)))
 
     def add_table(
@@ -109,7 +215,41 @@ class ConstraintProblem(StandardProblem[NamedValues[Label]]):
         weight: Number | None = None,
         name: str | None = None,
     ) -> Table:
-        """Require that the variables take one of the `allowed` rows, or none of the `forbidden` ones."""
+        """Require that the variables take one of the `allowed` rows, or none of the `forbidden` ones.
+
+        Parameters
+        ----------
+        variables
+            Their handles or their names.
+        allowed
+            The only combinations that they may take, each with a value for each variable.
+        forbidden
+            The combinations that they may not take. Give this or `allowed`, not both.
+        weight
+            Makes it soft: failing costs that much.
+        name
+            What violations call it.
+
+        Returns
+        -------
+        Table
+            The record.
+
+        Raises
+        ------
+        InputError
+            If not exactly one kind of rows is given, or a row has the wrong length or a value outside its
+            domain.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> problem = cm.ConstraintProblem()
+        >>> days = [problem.add_variable(day, ["early", "late"]) for day in ("mon", "tue")]
+        >>> _ = problem.add_table(days, forbidden=[("late", "early")])
+        >>> len(cm.check(problem, ["late", "early"])), len(cm.check(problem, ["early", "late"]))
+        (1, 0)
+        """
         scope = self._scope(variables)
         if (allowed is None) == (forbidden is None) or not scope:
             raise InputError("a table takes at least one variable, and either `allowed` or `forbidden` rows")
@@ -118,7 +258,18 @@ class ConstraintProblem(StandardProblem[NamedValues[Label]]):
         return self._add(Table(scope, rows, allowed is not None, *_weight_and_name(weight, name)))
 
     def minimize(self, objective: Expression | Number) -> None:
-        """Set the objective, a linear expression. The costs of soft constraints are added to it."""
+        """Set the objective, in place of the one before. The costs of soft constraints are added to it.
+
+        Parameters
+        ----------
+        objective
+            A linear expression, or a number. It is 0 at first.
+
+        Raises
+        ------
+        InputError
+            If it has a variable that the problem lacks, or adds up text.
+        """
         if not isinstance(objective, Expression):
             objective = Expression({}, rational(objective, "an objective that is no expression"))
         self._require_known(objective.terms)

@@ -26,7 +26,18 @@ class Term(NamedTuple):
 
 
 class Variable(Expression):
-    """A handle on a variable. One whose values are numbers is an expression itself."""
+    """A handle on a variable. `ConstraintProblem.add_variable` returns it.
+
+    One whose values are numbers is an expression itself. For one of text, `variable == "night"` is a
+    comparison.
+
+    Parameters
+    ----------
+    name
+        The variable's name.
+    domain
+        The position of each of its values.
+    """
 
     __hash__ = object.__hash__
 
@@ -41,7 +52,23 @@ class Variable(Expression):
         return tuple(self._domain)
 
     def takes(self, *values: Label) -> Expression:
-        """An expression that is 1 if the variable takes one of `values`, and 0 if not."""
+        """Make an expression that tells whether the variable takes one of some values.
+
+        Parameters
+        ----------
+        *values
+            Values of its domain.
+
+        Returns
+        -------
+        Expression
+            It is 1 if the variable takes one of them, and otherwise 0.
+
+        Raises
+        ------
+        InputError
+            If a value is not in the domain.
+        """
         return Expression(
             {Term(self.name, in_domain(value, self.name, self._domain)): _ONE for value in values}
         )
@@ -70,7 +97,17 @@ def is_text(domain: Mapping[Label, int]) -> bool:
 
 @dataclass(frozen=True)
 class Linear:
-    """A comparison. Each unit by which it fails costs `weight`."""
+    """A linear constraint. `ConstraintProblem.add_constraint` returns it.
+
+    Attributes
+    ----------
+    comparison
+        The terms and their limits.
+    weight
+        The cost of each unit by which it fails; None where it is hard.
+    name
+        The name that it was given, or None.
+    """
 
     comparison: Relation
     weight: Exact | None = None
@@ -84,7 +121,17 @@ class Linear:
 
 @dataclass(frozen=True)
 class AllDifferent:
-    """No two of the variables take one value. Each repeat of a value costs `weight`."""
+    """No two of the variables take one value. `ConstraintProblem.add_all_different` returns it.
+
+    Attributes
+    ----------
+    variables
+        Their names.
+    weight
+        The cost of each repeat of a value; None where it is hard.
+    name
+        The name that it was given, or None.
+    """
 
     variables: tuple[str, ...]
     weight: Exact | None = None
@@ -93,7 +140,21 @@ class AllDifferent:
 
 @dataclass(frozen=True)
 class Table:
-    """The variables take one of `rows` if those are `allowed`, and else none. Failing costs `weight`."""
+    """Allowed or forbidden combinations of values. `ConstraintProblem.add_table` returns it.
+
+    Attributes
+    ----------
+    variables
+        The names of the variables.
+    rows
+        The combinations, each with a value for each variable.
+    allowed
+        Whether the variables must take one of the rows, and not none of them.
+    weight
+        The cost of failing; None where it is hard.
+    name
+        The name that it was given, or None.
+    """
 
     variables: tuple[str, ...]
     rows: tuple[tuple[Label, ...], ...]

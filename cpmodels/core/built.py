@@ -27,10 +27,29 @@ def keep_proofs_exact(solver: cp_model.CpSolver) -> None:
 
 
 class Built(ABC):
-    """A problem stated in a plain `CpModel`, to which the user may add constraints and an objective.
+    """A problem stated in a plain `CpModel`, to which you can add constraints and an objective.
 
-    `objective` is an integer expression, `scale` times the problem's objective. The model minimises it
-    unless it already had an objective.
+    `build` returns the family's own subclass, which also has the variables.
+
+    Parameters
+    ----------
+    model
+        The model to add to; by default a new one.
+
+    Attributes
+    ----------
+    model
+        That model.
+    objective
+        An integer expression for the problem's objective. The model minimises it, unless it already had an
+        objective.
+    scale
+        How many times the problem's objective that expression is.
+
+    Raises
+    ------
+    InputError
+        If `model` is no `CpModel`.
     """
 
     objective: cp_model.LinearExprT
@@ -45,18 +64,71 @@ class Built(ABC):
 
     @abstractmethod
     def add_hint(self, solution: Any) -> None:
-        """Hint every variable of the problem from `solution`, in place of any earlier hint on them."""
+        """Hint every variable of the problem, in place of any earlier hint on them.
+
+        Parameters
+        ----------
+        solution : Result or solution
+            In any form that `check` takes.
+
+        Raises
+        ------
+        InputError
+            If it cannot be read as a solution of the problem.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
+        >>> _ = project.add_activity("dig", 3)
+        >>> cm.build(project).add_hint(cm.solve(project))
+        """
 
     @abstractmethod
     def solution(self, solver: Values) -> Any:
-        """The solution that a solver, or a solution callback, holds."""
+        """Read a solution from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        solution
+            Of the family's own type, as in `Result.solution`.
+        """
 
     def expression(self, objective: Any) -> tuple[cp_model.LinearExprT, int]:
-        """Another objective as an integer expression, and its scale. Call it before `add_hint`."""
+        """State another of the problem's objectives. Call it before `add_hint`.
+
+        Parameters
+        ----------
+        objective : Objective or str
+            The objective, or its name.
+
+        Returns
+        -------
+        expression : LinearExprT
+            An integer expression.
+        scale : int
+            How many times the objective that expression is.
+
+        Raises
+        ------
+        UnsupportedError
+            If the family has only one objective.
+        """
         raise UnsupportedError("this family has only one objective")
 
     def tune(self, solver: cp_model.CpSolver) -> None:
-        """Set the parameters that keep proofs exact, and those that suit this model and `num_workers`."""
+        """Set the parameters that keep proofs exact, and those that suit this model.
+
+        Parameters
+        ----------
+        solver
+            The solver to change. Set its `num_workers` first.
+        """
         keep_proofs_exact(solver)
         self._tune(solver)
 
@@ -64,7 +136,18 @@ class Built(ABC):
         """Set the parameters that suit this kind of model."""
 
     def unscale(self, value: int) -> Number:
-        """The problem's objective for a value of the expression `objective`."""
+        """Convert a value of the expression `objective`.
+
+        Parameters
+        ----------
+        value
+            Such as `solver.value(built.objective)`.
+
+        Returns
+        -------
+        Number
+            The objective in the problem's own units.
+        """
         return plain(Fraction(value, self.scale))
 
     def _minimize(self, objective: cp_model.LinearExprT) -> None:

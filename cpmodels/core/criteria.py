@@ -10,9 +10,16 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Criterion:
-    """An axis of a front: `objective`, less the part `without` where one is given.
+    """An axis of a front, for the author of a family.
 
-    Both are what the family's `evaluate(objective=...)` and `Built.expression` take.
+    Attributes
+    ----------
+    name
+        What fronts call it.
+    objective
+        What the family's `evaluate(objective=...)` and `Built.expression` take.
+    without
+        A part in the same form that is subtracted from it, or None.
     """
 
     name: str
@@ -22,10 +29,15 @@ class Criterion:
 
 @dataclass(frozen=True)
 class Criteria:
-    """The axes of a front.
+    """The axes of a front, as a family's `objectives` hook returns them.
 
-    `restate(weights)` is the same problem, minimising that weighted sum of the objectives. With positive
-    weights, its model must keep a solution for every point of the front.
+    Attributes
+    ----------
+    axes
+        One for each objective.
+    restate
+        `restate(weights)` is the same problem, minimising that weighted sum of the objectives. With positive
+        weights, its model must keep a solution for every point of the front.
     """
 
     axes: tuple[Criterion, ...]

@@ -26,7 +26,15 @@ class TooLargeError(UnsupportedError):
 
 
 class InvalidSolutionError(InputError):
-    """A method returned a solution that the checker rejects; `violations` says why."""
+    """A method returned a solution that the checker rejects.
+
+    Parameters
+    ----------
+    message
+        Names the method and the first fault.
+    violations
+        All the faults. The attribute of this name keeps them.
+    """
 
     def __init__(self, message: str, violations: Iterable[Violation] = ()) -> None:
         super().__init__(message)

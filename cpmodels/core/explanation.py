@@ -15,10 +15,18 @@ _MOST_SLACKS_SHOWN = 40
 
 @dataclass(frozen=True)
 class Cause:
-    """A constraint that is part of an explanation, in the user's names.
+    """A constraint that is part of an explanation, in the user's names. `str` gives its message.
 
-    `kind` and `names` are as in a `Violation`. `periods` are the `[begin, end)` in which a capacity matters,
-    where an end of None is for ever.
+    Attributes
+    ----------
+    kind
+        The sort of constraint, as in a `Violation`.
+    message
+        A sentence that states it.
+    names
+        The activities and resources involved.
+    periods
+        The stretches `[begin, end)` in which a capacity matters. An end of None is for ever.
     """
 
     kind: str
@@ -32,13 +40,26 @@ class Cause:
 
 @dataclass(frozen=True)
 class Explanation(Generic[SolutionT_co]):
-    """Why a problem is infeasible, or what holds its solution. `str` gives it as text.
+    """Why a problem is infeasible, or what holds its solution. `explain` returns it; `str` gives its text.
 
-    For an infeasible problem, the constraints in `conflict` cannot hold together; `minimal` is true if that
-    is proved to end when any one is dropped. `solution` then breaks only the constraints in `relaxation`, by
-    their amounts; `smallest` is true if no schedule is proved to get by with a smaller total.
-
-    For a solved one, `slack` is how much later each activity can start, and `chain` is what holds the finish.
+    Attributes
+    ----------
+    status
+        That of the problem or the solution. It says which of the other fields are filled.
+    conflict
+        For an infeasible problem, constraints that cannot hold together.
+    minimal
+        True on proof that they can, once any one of them is dropped.
+    relaxation
+        For an infeasible problem, the constraints to break, with their amounts, so that a schedule exists.
+    smallest
+        True on proof that no schedule gets by with a smaller total of amounts.
+    chain
+        For a solution, the links that hold its finish.
+    slack
+        For a solution, how much later each activity can start.
+    solution
+        The solution that is explained; or for an infeasible problem, one that breaks only the `relaxation`.
     """
 
     status: Status
@@ -51,7 +72,13 @@ class Explanation(Generic[SolutionT_co]):
     solution: SolutionT_co | MaybeNone = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything but the solution, as plain data for JSON."""
+        """Turn the explanation into plain data for JSON.
+
+        Returns
+        -------
+        dict
+            Every field but the solution.
+        """
 
         def causes(listed: tuple[Cause, ...]) -> list[dict[str, Any]]:
             return [

@@ -19,9 +19,16 @@ Method: TypeAlias = Callable[..., Any]
 
 
 class Problem(Generic[SolutionT_co]):
-    """The base of every problem type. `family` is the name of its entry in `cpmodels.families`.
+    """The base of every problem type.
 
-    Its parameter is the type of its solutions: a `Project` is a `Problem[Schedule]`.
+    Its type parameter is the type of its solutions: a `Project` is a `Problem[Schedule]`.
+
+    Attributes
+    ----------
+    family
+        The name of its `Family` under the entry point `cpmodels.families`.
+    name
+        The problem's own name, for files, tables and pictures.
     """
 
     family: ClassVar[str]
@@ -52,12 +59,35 @@ def snapshot(problem: _Problem) -> _Problem:
 
 @dataclass(frozen=True)
 class Lazy:
-    """A function given as `"module:name"` and imported at its first call, so that entries load quickly."""
+    """A function that is imported at its first call, so that a `Family` loads quickly.
+
+    Attributes
+    ----------
+    target
+        Where the function is, as `"module:name"`.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> cm.Lazy("math:gcd")(12, 18)
+    6
+    """
 
     target: str
 
     def load(self) -> Callable[..., Any]:
-        """The function itself."""
+        """Import the function.
+
+        Returns
+        -------
+        callable
+            The function itself.
+
+        Raises
+        ------
+        ImportError
+            If its module cannot be imported.
+        """
         module, _, name = self.target.partition(":")
         function: Callable[..., Any] = getattr(importlib.import_module(module), name)
         return function
@@ -73,7 +103,18 @@ def loaded(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @dataclass(frozen=True)
 class Family:
-    """A catalog entry: all that the verbs need to know of a kind of problem. Every family minimises."""
+    """A catalog entry: all that the verbs need to know of a kind of problem. Every family minimises.
+
+    Another package registers its own under the entry point `cpmodels.families`. A hook that is None is not
+    offered.
+
+    Attributes
+    ----------
+    name
+        The `family` of its problem types.
+    summary
+        One line for the catalog.
+    """
 
     name: str
     summary: str
@@ -90,19 +131,25 @@ class Family:
     load_problem: Callable[[Any], Problem]
     """The problem of a native file, from the `Node` of the document without its `format` and `version`."""
     dump_problem: Callable[[Any], dict[str, Any]]
+    """The inverse of `load_problem`: plain data for JSON."""
     dump_solution: Callable[[Any, Any], Any]
+    """`dump_solution(problem, solution)`: plain data for JSON, which `as_solution` reads."""
     tabulate: Callable[[Any, Any], Sequence[Mapping[str, Any]]]
     """A solution as rows, for the terminal and for spreadsheets."""
 
     auto: Method
     """What `solve(method="auto")` runs."""
     heuristics: Mapping[str, Method]
+    """The other methods of `solve`, by name."""
     bounds: Mapping[str, Method]
-    """By name, with `"auto"` among them."""
+    """The methods of `lower_bound` by name, with `"auto"` among them."""
 
     formats: tuple[str, ...] = ()
+    """The names of the file formats that hold its problems, besides the native one."""
     examples: Mapping[str, Callable[[], Problem]] = field(default_factory=dict)
+    """What `example` makes, by name."""
     generators: Mapping[str, Callable[..., Problem]] = field(default_factory=dict)
+    """Makers of random problems by name, for the command `generate`."""
 
     screen: Method | None = None
     """Runs before any method of `solve`: a bound or a proof of infeasibility that costs next to nothing."""
@@ -115,6 +162,7 @@ class Family:
     warm_up: Callable[[Any], None] | None = None
     """`warm_up(run)` runs first in `solve`, for a family that must prepare its kernels."""
     soft_violations: Callable[[Any, Any], list[Violation]] | None = None
+    """The soft constraints that a solution breaks, each with its cost."""
     objectives: Callable[[Any, Any], Criteria] | None = None
     """`objectives(problem, names or None)`: the objectives for `pareto` by epsilon constraints."""
     pareto: Callable[..., Any] | None = None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -12,9 +12,29 @@ from cpmodels.core.result import Number
 from cpmodels.core.values import plain, rational
 
 
+def sum_text(terms: Iterable[tuple[object, Fraction]], constant: Fraction = Fraction(0)) -> str:
+    """A weighted sum as it is written by hand."""
+    parts = [str(name) if factor == 1 else f"{plain(factor)} * {name}" for name, factor in terms]
+    parts += [str(plain(constant))] if constant else []
+    return " + ".join(parts).replace("+ -", "- ") or "0"
+
+
 @dataclass(frozen=True)
 class Relation:
-    """`lower <= sum(coefficient * variable) <= upper`, where None is no limit. `add_constraint` takes it."""
+    """`lower <= sum(coefficient * variable) <= upper`. Comparing two expressions makes one.
+
+    `add_constraint` takes it. It has no truth value, so `a <= x <= b` raises `InputError`: add two
+    constraints.
+
+    Attributes
+    ----------
+    terms
+        The coefficient of each variable. Print a variable to see what it is.
+    lower
+        The lower limit, or None.
+    upper
+        The upper limit, or None.
+    """
 
     terms: Mapping[Any, Fraction]
     lower: Fraction | None
@@ -24,21 +44,37 @@ class Relation:
         raise InputError("a comparison has no truth value; add `a <= x` and `x <= b` as two constraints")
 
     def __str__(self) -> str:
-        total = " + ".join(
-            str(variable) if factor == 1 else f"{plain(factor)} * {variable}"
-            for variable, factor in self.terms.items()
-        ).replace("+ -", "- ")
+        total = sum_text(self.terms.items())
         if self.upper is None:
-            return f"{total or 0} >= {plain(self.lower or 0)}"
+            return f"{total} >= {plain(self.lower or 0)}"
         if self.lower == self.upper:
-            return f"{total or 0} == {plain(self.upper)}"
-        return (
-            "" if self.lower is None else f"{plain(self.lower)} <= "
-        ) + f"{total or 0} <= {plain(self.upper)}"
+            return f"{total} == {plain(self.upper)}"
+        return ("" if self.lower is None else f"{plain(self.lower)} <= ") + f"{total} <= {plain(self.upper)}"
 
 
 class Expression:
-    """A constant plus a weighted sum of variables. `<=`, `>=` and `==` make a `Relation`."""
+    """A constant plus a weighted sum of variables, such as `2 * paint.start + 3`.
+
+    Begin with a variable, such as an activity's `start`. `+`, `-` and `*` by a number make other expressions,
+    and `<=`, `>=` and `==` make a `Relation`. A product of two variables, `<`, `>` and `!=` raise
+    `InputError`.
+
+    Parameters
+    ----------
+    terms
+        The coefficient of each variable. The attribute of this name keeps those that are not 0.
+    constant
+        The number that is added.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> paint = cm.Project().add_activity("paint", 2)
+    >>> 2 * paint.start + 3
+    2 * paint.start + 3
+    >>> print(2 * paint.start + 3 <= 11)
+    2 * paint.start <= 8
+    """
 
     __array_ufunc__ = None  # NumPy scalars on the left then defer to our operators.
 
@@ -90,6 +126,9 @@ class Expression:
     def __eq__(self, other: Expression | Number) -> Relation:  # type: ignore[override]
         difference = self - other
         return Relation(difference.terms, -difference.constant, -difference.constant)
+
+    def __repr__(self) -> str:
+        return sum_text(self.terms.items(), self.constant)
 
     def _refuse(self, other: object) -> bool:
         raise InputError("a linear constraint takes <=, >= or ==; for `x < y` write `x + 1 <= y`")

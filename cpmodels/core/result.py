@@ -22,7 +22,19 @@ MaybeNone: TypeAlias = Any
 
 
 class Status(StrEnum):
-    """How a solve ended. `optimal` and `infeasible` are said only on proof."""
+    """How a solve ended. A member equals its text, so `result.status == "optimal"` works.
+
+    Attributes
+    ----------
+    OPTIMAL
+        There is a solution, and a proof that none is better.
+    FEASIBLE
+        There is a solution, and a better one may exist.
+    INFEASIBLE
+        There is a proof that no solution exists.
+    UNKNOWN
+        The call ended with neither a solution nor such a proof.
+    """
 
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
@@ -41,10 +53,20 @@ def relative_gap(objective: Number | None, lower_bound: Number) -> float | None:
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken constraint, in the user's names.
+    """A broken constraint, in the user's names. `str` gives its message.
 
-    `kind` is the sort of constraint, `names` are the things involved, and `amount` is by how much it is
-    broken. `cost` is what a soft constraint adds to the objective, and None for a hard one.
+    Attributes
+    ----------
+    kind
+        The sort of constraint, such as `"capacity"`, `"min_lag"` or `"deadline"`.
+    message
+        A sentence that says what is broken.
+    names
+        The activities, resources or other things involved.
+    amount
+        By how much it is broken.
+    cost
+        What a soft constraint adds to the objective; None for a hard one.
     """
 
     kind: str
@@ -59,7 +81,19 @@ class Violation:
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a solve, `time` seconds in, just after `method` improved the solution or the bound."""
+    """The state of a solve just after the solution or the bound has improved.
+
+    Attributes
+    ----------
+    time
+        The seconds since the call began.
+    objective
+        That of the best solution so far, or None.
+    lower_bound
+        The best bound so far.
+    method
+        The method that made the improvement.
+    """
 
     time: float
     objective: Number | None
@@ -74,13 +108,37 @@ class Progress:
 
 @dataclass(frozen=True)
 class Result(Displayable, Generic[SolutionT_co, ProblemT_co]):
-    """A checked solution, a proven lower bound and the gap between them.
+    """A checked solution, a proven lower bound and the gap between them. `solve` returns it.
 
-    `lower_bound` is infinite for an infeasible problem, and `reason` then says why, where that is known.
-    It also says why the method "cpsat" gave up, if its model was too large.
-    `found_by` and `bound_by` name the methods behind the solution and the bound. `violations` lists the soft
-    constraints that the solution breaks. `problem` is a copy of the problem as it was solved. `interrupted`
-    is true after Ctrl-C.
+    Attributes
+    ----------
+    status
+        How the solve ended. `optimal` and `infeasible` are said only on proof.
+    objective
+        The value of the solution, with the costs of its soft constraints; None without one.
+    lower_bound
+        No solution has a lower objective. It is infinite for an infeasible problem.
+    solution
+        The best that was found, or None. For a project it is a `Schedule`.
+    problem
+        A copy of the problem as it was solved.
+    runtime
+        The seconds that the call took, not counting the compiling of kernels.
+    found_by
+        The method that found the solution.
+    bound_by
+        The method that proved the bound.
+    reason
+        Why the problem is infeasible, where that is known; or why the method `"cpsat"` gave up, if its model
+        was too large.
+    violations
+        The soft constraints that the solution breaks, each with its cost.
+    history
+        Each improvement of the solution or of the bound.
+    evaluations
+        The work that was done, as `max_evaluations` counts it.
+    interrupted
+        True after Ctrl-C.
     """
 
     status: Status
@@ -105,10 +163,24 @@ class Result(Displayable, Generic[SolutionT_co, ProblemT_co]):
 
 @dataclass(frozen=True)
 class Bound:
-    """A proven lower bound. `value` is infinite where it proves infeasibility.
+    """A proven lower bound. `lower_bound` returns it.
 
-    `history` has each rise of the bound. `iterates` has the raw value of every iteration of a subgradient
-    method, which need not rise.
+    Attributes
+    ----------
+    value
+        No solution has a lower objective. It is infinite for an infeasible problem.
+    method
+        The method that was asked for.
+    runtime
+        The seconds that the call took, not counting the compiling of kernels.
+    reason
+        Why the problem is infeasible, where that is known.
+    history
+        Each rise of the bound.
+    iterates
+        The raw value of every iteration of a subgradient method, which need not rise.
+    interrupted
+        True after Ctrl-C.
     """
 
     value: Number
@@ -122,7 +194,15 @@ class Bound:
 
 @dataclass(frozen=True)
 class Point(Generic[SolutionT_co]):
-    """A point of a Pareto front: one value for each objective, and a checked solution that has them."""
+    """A point of a Pareto front.
+
+    Attributes
+    ----------
+    values
+        One value for each of the front's objectives.
+    solution
+        A checked solution that has them.
+    """
 
     values: tuple[Number, ...]
     solution: SolutionT_co = field(repr=False)
@@ -130,10 +210,22 @@ class Point(Generic[SolutionT_co]):
 
 @dataclass(frozen=True)
 class Front(Generic[SolutionT_co, ProblemT_co]):
-    """Points of which none dominates another, in rising order of the first objective.
+    """Points of which none dominates another. `pareto` returns it.
 
-    `complete` is true when no other non-dominated point exists. Where `continuous` is true, the points are
-    the breakpoints of a piecewise linear front.
+    Attributes
+    ----------
+    objectives
+        The names of the objectives, in the order of each point's values.
+    points
+        The points, in rising order of the first objective.
+    complete
+        True on proof that no other non-dominated point exists.
+    problem
+        The problem that the points solve.
+    continuous
+        Whether the points are the breakpoints of a piecewise linear front.
+    reason
+        Why the front is incomplete or empty.
     """
 
     objectives: tuple[str, ...]

@@ -43,10 +43,40 @@ class _Best:
 
 
 class Run:
-    """One call of a verb, as a method sees it.
+    """One call of a verb, as a method sees it. A method of your own gets it by naming a parameter `run`.
 
     A heuristic calls `offer` with each better solution, and a bound calls `raise_bound`. Both count their
     work with `spend`, and return soon after `done` turns true. All members are safe across threads.
+
+    Parameters
+    ----------
+    problem
+        What is solved.
+    family
+        Its catalog entry.
+    time_limit
+        The seconds from now until the deadline.
+    workers
+        How many threads the methods may use.
+    seed
+        The seed of their random choices.
+    max_evaluations
+        The limit on the work that they `spend`, or None.
+    upper_bound
+        The objective of a solution that the caller knows, or None.
+    method
+        The name under which offers and bounds are recorded.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> _ = project.add_activity("dig", 3)
+    >>> def ever_earlier(problem, run):
+    ...     for start in (2, 1, 0):
+    ...         run.offer({"dig": start})
+    >>> [step.objective for step in cm.solve(project, method=ever_earlier).history if step.objective]
+    [5, 4, 3]
     """
 
     def __init__(
@@ -75,7 +105,7 @@ class Run:
         self.notes: dict[str, Any] = {}
         """What methods leave for one another, such as reduced domains."""
         self.halt = bytearray(1)
-        """Becomes 1 when the whole call is stopped, for a kernel whose single step may be long."""
+        """Its one byte becomes 1 when the whole call is stopped, for a kernel whose steps may be long."""
         self.best = _Best()
         self._given_upper_bound = upper_bound
         self._started = CLOCK.now()
@@ -159,7 +189,13 @@ class Run:
         self.halt[0] |= self._parent is None
 
     def spend(self, evaluations: int) -> None:
-        """Count work: schedules decoded, moves made, iterations or conflicts."""
+        """Count work: schedules decoded, moves made, iterations or conflicts.
+
+        Parameters
+        ----------
+        evaluations
+            How much was done since the last call. It counts against `max_evaluations`.
+        """
         with self.best.lock:
             run: Run | None = self
             while run:
@@ -169,10 +205,24 @@ class Run:
     def part(
         self, method: str, share: float = 1.0, *, seconds: float = math.inf, evaluations: int | None = None
     ) -> Run:
-        """A run for `method` on the same incumbent and bound, with a `share` of what is left.
+        """Make a run for one method, on the same incumbent and bound, with a part of the budget.
 
-        `seconds` and `evaluations` cap it further. Under `max_evaluations` the share is one of evaluations
-        and `seconds` is not used, so that the outcome does not depend on the machine's speed.
+        Parameters
+        ----------
+        method
+            The name under which its offers and bounds are recorded.
+        share
+            Its share of the time that is left. Under `max_evaluations` it is a share of the evaluations, so
+            that the outcome does not depend on the machine's speed.
+        seconds
+            A further cap on its time. It is not used under `max_evaluations`.
+        evaluations
+            A further cap on its work.
+
+        Returns
+        -------
+        Run
+            It is done when its own budget is used, or when this run is stopped.
         """
         part = copy.copy(self)
         part._parent, part._stopped, part.method = self, False, method
@@ -185,7 +235,20 @@ class Run:
         return part
 
     def on(self, problem: Any, max_evaluations: int | None = None) -> Run:
-        """A part that works on another problem of the family, with an incumbent and a bound of its own."""
+        """Make a part that works on another problem, with an incumbent and a bound of its own.
+
+        Parameters
+        ----------
+        problem
+            A problem of the same family, such as a relaxation.
+        max_evaluations
+            A further cap on its work.
+
+        Returns
+        -------
+        Run
+            It has this run's deadline, and its work counts here too.
+        """
         part = self.part(self.method, evaluations=max_evaluations)
         part.problem, part.best, part.notes, part._given_upper_bound = problem, _Best(), {}, None
         return part
@@ -196,10 +259,20 @@ class Run:
         return self._parent.counted if self._parent else self.max_evaluations is not None
 
     def batches(self, largest: Callable[[], float] = lambda: math.inf) -> Iterator[int]:
-        """How many evaluations a kernel should make next, until the run is done. Each batch is spent.
+        """Pace a search in batches of about 20 ms, until the run is done.
 
-        Batches last about 20 ms. Under `max_evaluations` their sizes do not depend on the time. A proposal
-        that waits is checked between two batches.
+        Under `max_evaluations` their sizes do not depend on the time. A proposal that waits is checked
+        between two batches.
+
+        Parameters
+        ----------
+        largest
+            Is called before each batch, and gives a cap on its size.
+
+        Yields
+        ------
+        int
+            How many evaluations to make next. They are spent when the next batch is asked for.
         """
         size, throttle, whole = 1, self.best.throttle, self._whole
         while not self.done:
@@ -218,19 +291,62 @@ class Run:
             self.settle()
 
     def violations(self, solution: Any) -> list[Violation]:
-        """What keeps a solution from being the incumbent."""
+        """Find what keeps a solution from being the incumbent.
+
+        Parameters
+        ----------
+        solution : solution
+            Of the family's own type.
+
+        Returns
+        -------
+        list of Violation
+            The hard constraints, and the limits of the goal, that it breaks.
+        """
         check, check_goal = self.family.check, self.family.check_goal
         return check(self.problem, solution) or (check_goal(self.problem, solution) if check_goal else [])
 
     def offer(self, solution: Any) -> bool:
-        """Check a solution, and keep it if it beats the incumbent. An invalid one raises an error."""
+        """Check a solution, and keep it if it beats the incumbent.
+
+        Parameters
+        ----------
+        solution : solution or mapping or list
+            In any form that `check` takes.
+
+        Returns
+        -------
+        bool
+            Whether it has become the incumbent.
+
+        Raises
+        ------
+        InvalidSolutionError
+            If the checker rejects it.
+        """
         return self._check(lambda: solution)
 
     def propose(self, objective: Number, make: Callable[[], Any]) -> bool:
-        """Offer `make()`, which has that objective, when a check is due; return whether it is the best yet.
+        """Offer a solution when a check is due, for a search that improves faster than it can be checked.
 
-        Checking a large solution takes long, so a proposal may wait, and a better one takes its place. The
-        last is checked before the deadline. Any thread may call `make`, so give it copies of your arrays.
+        A proposal may wait, and a better one takes its place. The last is checked before the deadline.
+
+        Parameters
+        ----------
+        objective
+            That of the solution.
+        make
+            Returns the solution. Any thread may call it later, so give it copies of your arrays.
+
+        Returns
+        -------
+        bool
+            Whether it is the best yet.
+
+        Raises
+        ------
+        InvalidSolutionError
+            If it is checked now, and the checker rejects it.
         """
         with self.best.lock:
             waiting = self.best.waiting
@@ -243,9 +359,26 @@ class Run:
         return self.offer_if_due(objective, make, last=True)
 
     def offer_if_due(self, objective: Number, make: Callable[[], Any], *, last: bool = False) -> bool:
-        """As `propose`, for a search that keeps its own best: `make` is called now or never.
+        """Offer a solution if a check is due now, for a search that keeps its own best.
 
-        Call it after every batch, and with `last` at the end, which does not wait.
+        Parameters
+        ----------
+        objective
+            That of the solution.
+        make
+            Returns the solution. It is called now or never, so call this method again after every batch.
+        last
+            True at the end of the search, when the offer does not wait for a check to be due.
+
+        Returns
+        -------
+        bool
+            Whether it has become the incumbent.
+
+        Raises
+        ------
+        InvalidSolutionError
+            If it is checked, and the checker rejects it.
         """
         if not self._beats_incumbent(objective) or not (last or self._is_due(objective)):
             return False
@@ -292,7 +425,25 @@ class Run:
         return True
 
     def raise_bound(self, value: Number, reason: str | None = None) -> bool:
-        """Report a proven lower bound. Infinity proves infeasibility, and `reason` says why."""
+        """Report a proven lower bound.
+
+        Parameters
+        ----------
+        value
+            No solution has a lower objective. Infinity proves that the problem is infeasible.
+        reason
+            Why it is infeasible, in the user's names.
+
+        Returns
+        -------
+        bool
+            Whether it is the best bound yet.
+
+        Raises
+        ------
+        AssertionError
+            If it lies above the objective of a checked solution, and so is wrong.
+        """
         with self.best.lock:
             if value <= self.lower_bound:
                 return False

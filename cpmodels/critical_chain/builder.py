@@ -57,9 +57,36 @@ class _ByActivity(Mapping[str, IntVar]):
 
 
 class ChainModel(Built):
-    """`start[a]`, `end[a]` and `critical[a]` are those of the plan.
+    """A `CriticalChain` in a `CpModel`. `build` returns it.
 
-    `buffered_start[a]`, `buffered_end[a]`, `finishes[output]` and `objective` are `scale` times the plan's.
+    The handovers are the only decisions. The attributes by activity take a handle or a name.
+
+    Parameters
+    ----------
+    problem
+        What to state.
+    model
+        The model to add to; by default a new one.
+
+    Attributes
+    ----------
+    start : Mapping
+        By activity, the variable of its start without the buffers.
+    end : Mapping
+        That of its end without them.
+    critical : Mapping
+        A literal that is true if it is critical.
+    buffered_start : Mapping
+        `scale` times its start once the buffers are in.
+    buffered_end : Mapping
+        `scale` times its end once they are in.
+    finishes : dict
+        By output, `scale` times its promised finish.
+
+    Raises
+    ------
+    UnsupportedError
+        If the model would be too large.
     """
 
     def __init__(
@@ -232,7 +259,24 @@ class ChainModel(Built):
             self.model.add(self.objective >= self.scale * delivery + rate * (delivery - last_release))
 
     def add_hint(self, solution: Any) -> None:
-        """Hint every variable from a valid plan, in any form that `check` takes."""
+        """Hint every variable from a valid plan.
+
+        Parameters
+        ----------
+        solution : Result or Plan or mapping
+            In any form that `check` takes.
+
+        Raises
+        ------
+        InvalidSolutionError
+            If the plan is not valid.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> chain = cm.example("five-tasks", expect=cm.CriticalChain)
+        >>> cm.build(chain).add_hint(cm.solve(chain, method="cpsat", workers=1))
+        """
         plan, index = solution_of(self._problem, solution), self._network.index
         if violations := check(self._problem, plan):
             raise InvalidSolutionError(f"the hint is not a valid plan: {violations[0]}", violations)
@@ -250,7 +294,18 @@ class ChainModel(Built):
         self._hint(values + self._terms.complete({variable.index: value for variable, value in values}))
 
     def solution(self, solver: Values) -> Plan:
-        """The plan that a solver, or a solution callback, holds."""
+        """Read a plan from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        Plan
+            The handovers, and all that follows from them.
+        """
         return make_plan(self._network, self._links.flows(solver.value))
 
     def _tune(self, solver: cp_model.CpSolver) -> None:

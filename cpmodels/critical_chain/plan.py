@@ -11,7 +11,21 @@ from cpmodels.project.model.records import Activity
 
 
 class Planned(NamedTuple):
-    """When an activity runs without the buffers, when it runs once they are in, and its class."""
+    """The times of an activity in a `Plan`.
+
+    Attributes
+    ----------
+    start
+        Its start without the buffers.
+    end
+        Its end without them.
+    buffered_start
+        Its start once the buffers are in.
+    buffered_end
+        Its end once they are in.
+    critical
+        Whether it cannot slip without delaying an output.
+    """
 
     start: int
     end: int
@@ -21,7 +35,17 @@ class Planned(NamedTuple):
 
 
 class Handover(NamedTuple):
-    """`units` of a resource pass from one activity to another, which therefore waits for it."""
+    """Units of a resource pass from one activity to another, which therefore waits for it.
+
+    Attributes
+    ----------
+    before
+        The name of the activity that gives them up.
+    after
+        The name of the one that takes them.
+    units
+        How many they are.
+    """
 
     before: str
     after: str
@@ -29,9 +53,22 @@ class Handover(NamedTuple):
 
 
 class Buffer(NamedTuple):
-    """Time that is kept free after an activity. `kind` is "feeding" or "project".
+    """Time that is kept free after an activity.
 
-    It `protects` the critical activities and the outputs that wait for its end.
+    Attributes
+    ----------
+    kind
+        `"feeding"` or `"project"`.
+    after
+        The name of that activity.
+    protects
+        The critical activities and the outputs that wait for the buffer's end.
+    start
+        When it begins.
+    end
+        When it ends.
+    size
+        Its length.
     """
 
     kind: str
@@ -46,9 +83,25 @@ class Buffer(NamedTuple):
 class Plan(Mapping[str, Planned]):
     """The order and the handovers on each resource, and all that follows from them.
 
-    `plan[activity]` gives the times of an activity. `critical_chain` lists the critical activities by start.
-    `finishes` has the promised finish of each output, and `finish` the latest of them. Where the orders are
-    not valid, nothing follows from them and `finish` is None.
+    It is a read-only mapping: `plan[activity]`, by handle or name, gives the times of an activity.
+
+    Attributes
+    ----------
+    order
+        By resource, the activities in the order in which they take it.
+    handovers
+        By resource, who passes how many units to whom.
+    activities
+        The times of each activity, by name.
+    critical_chain
+        The critical activities, by start.
+    buffers
+        The feeding buffers and the project buffers.
+    finishes
+        The promised finish of each output.
+    finish
+        The latest of those, which is the objective. Where the orders are not valid, nothing follows from them
+        and this is None.
     """
 
     order: Mapping[str, tuple[str, ...]]

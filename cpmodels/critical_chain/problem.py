@@ -26,15 +26,32 @@ _DEFAULT_OUTPUT = "finish"
 class CriticalChain(Problem[Plan]):
     """A project to plan with feeding buffers and a project buffer. The promised finish is minimised.
 
-    `aggressive` cuts the project's durations, which are then safe estimates. It is the share that is kept,
-    rounded up, or a mapping from activities to their aggressive durations. `buffer` is the fraction of a
-    chain's length that its buffer gets, or `"root-square"` for the root of the summed squares of its
-    activities' safeties, rounded up. `outputs` maps the name of each deliverable to the activities that end
-    it; by default there is one. The project is copied, so later changes to it have no effect.
+    Parameters
+    ----------
+    project
+        The activities, resources and precedences. It is copied, so later changes to it have no effect.
+    aggressive
+        Cuts the project's durations, which are then safe estimates. It is the share that is kept, rounded up,
+        or a mapping from activities to their aggressive durations. By default nothing is cut.
+    buffer
+        The fraction of a chain's length that its buffer gets; or `"root-square"` for the root of the summed
+        squares of its activities' safeties, rounded up.
+    outputs
+        By the name of each deliverable, the activities that end it. By default there is one, `"finish"`.
 
-    >>> project = Project("kiln")
+    Raises
+    ------
+    InputError
+        If an argument is out of range or names an unknown activity, or an activity leads to no output.
+    UnsupportedError
+        If the project has a feature that a critical chain cannot have.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project("kiln")
     >>> fire = project.add_activity("fire", duration=9)
-    >>> CriticalChain(project, aggressive=0.5).durations
+    >>> cm.CriticalChain(project, aggressive=0.5).durations
     {'fire': 5}
     """
 
@@ -107,11 +124,43 @@ class CriticalChain(Problem[Plan]):
         confidence: float = 0.9,
         sampler: Sampler | None = None,
     ) -> Simulation:
-        """Carry out a plan, or a result's plan, `runs` times with random durations.
+        """Carry out a plan many times with random durations, to see how often it keeps its promise.
 
-        Each activity starts once it is released and those it waits for have ended. Its duration is lognormal,
-        within the aggressive estimate half the time and within the safe one with the chance `confidence`.
-        `sampler(name, generator, count)` draws `count` durations in place of that.
+        Each activity starts once it is released and those it waits for have ended.
+
+        Parameters
+        ----------
+        plan : Plan or Result
+            A valid plan, in any form that `check` takes.
+        runs
+            How often it is carried out.
+        seed
+            The seed of the random durations.
+        confidence
+            Durations are lognormal: within the aggressive estimate half the time, and within the safe one
+            with this chance. It lies above 0.5 and below 1.
+        sampler
+            `sampler(name, generator, count)` draws `count` durations of an activity, in place of that.
+
+        Returns
+        -------
+        Simulation
+            The chance of keeping the promise, and the finish of each run.
+
+        Raises
+        ------
+        InputError
+            If the plan is not valid, a number is out of range, or the sampler gives wrong durations.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project("kiln")
+        >>> _ = project.add_activity("fire", duration=8)
+        >>> chain = cm.CriticalChain(project, aggressive=0.5)
+        >>> simulation = chain.simulate(cm.solve(chain, method="cpsat"), seed=1)
+        >>> simulation.promised, round(simulation.chance, 1)
+        (6, 0.8)
         """
         plan = solution_of(self, plan)
         if violations := check(self, plan):

@@ -29,9 +29,18 @@ _NUMBERS_AT_ONCE = 2**22
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """The share of runs that ended by the `promised` finish, and the `finishes` of all runs.
+    """How a plan fared with random durations. `CriticalChain.simulate` returns it.
 
-    `chances` has, for each output, the share of runs that met its own promise.
+    Attributes
+    ----------
+    promised
+        The plan's promised finish.
+    chance
+        The share of runs that ended by then.
+    chances
+        For each output, the share of runs that met its own promise.
+    finishes
+        The finish of each run.
     """
 
     promised: Number
@@ -45,7 +54,23 @@ class Simulation:
         return math.sqrt(self.chance * (1 - self.chance) / len(self.finishes))
 
     def quantile(self, chance: float) -> float:
-        """The finish that is met with that chance."""
+        """Find the finish that is met with some chance.
+
+        Parameters
+        ----------
+        chance
+            From 0 to 1.
+
+        Returns
+        -------
+        float
+            That quantile of `finishes`.
+
+        Raises
+        ------
+        InputError
+            If the chance is out of range.
+        """
         if not 0 <= rational(chance, "the chance") <= 1:
             raise InputError(f"the chance must lie between 0 and 1, not {quote(chance)}")
         return float(np.quantile(self.finishes, float(chance)))

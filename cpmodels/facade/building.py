@@ -66,10 +66,45 @@ def build(problem: Packing, model: CpModel | None = None) -> PackingModel: ...
 @overload
 def build(problem: Problem, model: CpModel | None = None) -> Built: ...
 def build(problem: Problem, model: CpModel | None = None, **options: Any) -> Built:
-    """State `problem` in a CP-SAT model: the user's own, if given. Returns the family's `Built`.
+    """State a problem in a CP-SAT model, to which you can add constraints and an objective.
 
-    It has `.model`, `.objective`, `.add_hint(solution)`, `.solution(solver)` and the family's variables. The
-    model keeps every feasible solution, so users can add constraints and an objective of their own.
+    The model keeps every feasible solution within its horizon.
+
+    Parameters
+    ----------
+    problem
+        A problem of any family.
+    model
+        Your own model to add to; by default a new one. An objective that it already has is kept.
+    **options
+        A project takes `formulation`, which is `"interval"` or `"time-indexed"`, and `horizon`. Give a
+        horizon if your constraints can push activities later. A preemptive problem takes `grid` and
+        `horizon`.
+
+    Returns
+    -------
+    Built
+        The family's own kind, such as `ProjectModel`, with the `model`, the `objective` and the variables.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or `model` is no `CpModel`.
+    UnsupportedError
+        If the model cannot state a feature of the problem, or would be too large.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> from ortools.sat.python import cp_model
+    >>> project = cm.Project(horizon=20)
+    >>> roll, coat = project.add_activity("roll", 4), project.add_activity("coat", 3)
+    >>> built = cm.build(project)
+    >>> _ = built.model.add(built.start[coat] >= 2 * built.end[roll])
+    >>> solver = cp_model.CpSolver()
+    >>> _ = solver.solve(built.model)
+    >>> built.solution(solver)[coat]
+    Scheduled(start=8, end=11, mode=0)
     """
     builder = registry.family_of(problem).build
     refuse_unknown_options(builder, options, given=2)

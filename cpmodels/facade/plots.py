@@ -40,10 +40,45 @@ def plot(
     path: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Axes:
-    """Draw a result, a problem with a `solution`, a bound, a front or a comparison, and return the axes.
+    """Draw a picture with Matplotlib. It needs no screen.
 
-    `kind` chooses among a family's pictures: for a project "activities", "resources" or "usage". Every result
-    also has "convergence". With a `path`, the figure is saved in the format of the suffix.
+    Parameters
+    ----------
+    subject
+        A result, a problem with a `solution`, a bound, a front or a comparison.
+    solution : solution or mapping, optional
+        For a problem: any solution, valid or not, in a form that `check` takes.
+    kind
+        A project has `"activities"`, which is the default, `"resources"` and `"usage"`. Every result also has
+        `"convergence"`. Each other subject has one picture.
+    ax
+        The axes to draw into; by default those of a new figure.
+    path
+        Saves the figure in the format of the suffix, such as `.png`, `.svg` or `.pdf`.
+    **options
+        Go to the picture. For a project, `resource` limits it to one resource.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn into.
+
+    Raises
+    ------
+    InputError
+        If the subject has no such picture or option, there is no solution to draw, or the file cannot be
+        written.
+    UnsupportedError
+        If the problem's family has no picture of a solution.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> shop = cm.Shop(machines=["saw", "lathe"])
+    >>> _ = shop.add_job("shaft", [("saw", 2), ("lathe", 5)])
+    >>> axes = cm.plot(cm.solve(shop), kind="resources", path="machines.svg")
+    >>> [label.get_text() for label in axes.get_yticklabels()]
+    ['saw', 'lathe']
     """
     if path is not None:
         plotting.image_format(path)
@@ -80,7 +115,28 @@ def _draw(subject: Any, solution: Any, kind: str | None, ax: Axes | None, option
 
 
 def report(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write one HTML page that needs no other file and no network."""
+    """Write a result as one HTML page that needs no other file and no network.
+
+    Parameters
+    ----------
+    result
+        What `solve` or `replan` returned. A project's page has a Gantt chart that zooms, and the use of each
+        resource.
+    path
+        The file, which is replaced in one step.
+
+    Raises
+    ------
+    InputError
+        If `result` is no `Result`, its problem was changed afterwards, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> _ = project.add_activity("dig", 3)
+    >>> cm.report(cm.solve(project), "plan.html")
+    """
     if not isinstance(result, Result):
         raise InputError(f"expected the result of solve, not {quote(result)}")
     require_current(result)

@@ -12,14 +12,26 @@ from cpmodels.files.source import Source
 
 @dataclass(frozen=True)
 class Format:
-    """A file format. `recognise` tells it from the content, without loading its family."""
+    """A file format. Another package lists its own under the entry point `cpmodels.formats`.
+
+    Attributes
+    ----------
+    name
+        What the argument `format` of `read` calls it.
+    summary
+        One line for the catalog.
+    suffixes
+        The usual ones, in lower case and with their dots.
+    recognise
+        Tells from its content whether a `Source` has this format, without loading the family.
+    """
 
     name: str
     summary: str
     suffixes: tuple[str, ...]
     recognise: Callable[[Source], bool]
     read: Callable[..., Problem]
-    """`read(source, **options)`."""
+    """`read(source, **options)` gives the problem in a `Source`."""
     marked: bool = False
     """Whether its files begin with a mark that no other format has. They are told before any is decoded."""
     writer: Callable[[Problem], Callable[..., None]] | None = None

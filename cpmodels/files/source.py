@@ -28,7 +28,29 @@ def as_path(path: object) -> Path:
 
 
 class Source:
-    """A file to read. Its errors name the place and the cause; `read` adds the file's name."""
+    """A file to read, as a `Format` receives it. It is opened when its content is first asked for.
+
+    Its properties raise an `InputError` that names the place and the cause; `read` adds the file's name.
+
+    Parameters
+    ----------
+    path
+        The file or the folder.
+    encoding
+        The code page of a text file that has no mark of Unicode; by default UTF-8.
+
+    Attributes
+    ----------
+    stem : str
+        The file's name without its suffix, and without `.gz`.
+    suffix : str
+        That suffix, in lower case.
+
+    Raises
+    ------
+    InputError
+        If `path` is no path.
+    """
 
     def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
         self.path = as_path(path)

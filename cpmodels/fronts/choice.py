@@ -15,9 +15,22 @@ from cpmodels.fronts.rules import Rule, exact
 
 @dataclass(frozen=True)
 class Choice(Generic[SolutionT_co, ProblemT_co]):
-    """The point that a rule chose: one value for each objective, and a checked solution. Both may be None.
+    """The point that a rule chose. `choose` returns it.
 
-    `status` is `optimal` where it is proved that the rule prefers no other solution.
+    Attributes
+    ----------
+    status
+        It is `optimal` where it is proved that the rule prefers no other solution.
+    objectives
+        The names of the objectives, in the order of `values`.
+    values
+        One value for each objective, or None if there is no point.
+    solution
+        A checked solution with these values, or None.
+    problem
+        The problem that it solves.
+    reason
+        Why the choice is not proved, or why there is none.
     """
 
     status: Status

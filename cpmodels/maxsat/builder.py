@@ -15,7 +15,20 @@ from cpmodels.verbs.modelling import solution_of
 
 
 class MaxSatModel(Built):
-    """`value[variable]` is a Boolean variable, by name or number."""
+    """A `MaxSat` problem in a `CpModel`. `build` returns it.
+
+    Parameters
+    ----------
+    problem
+        What to state.
+    model
+        The model to add to; by default a new one.
+
+    Attributes
+    ----------
+    value : NamedValues
+        A Boolean variable for each variable, by its name or its number.
+    """
 
     def __init__(self, problem: MaxSat, model: cp_model.CpModel | None = None) -> None:
         super().__init__(model)
@@ -53,10 +66,39 @@ class MaxSatModel(Built):
             solver.parameters.extra_subsolvers.append("core")
 
     def add_hint(self, solution: Any) -> None:
+        """Hint every variable from truth values.
+
+        Parameters
+        ----------
+        solution : Result or mapping or list
+            The truth of each variable, or a list of the literals that hold.
+
+        Raises
+        ------
+        InputError
+            If a variable is unknown or has no value.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> cm.build(cm.MaxSat(["rain", "picnic"])).add_hint({"rain": False, "picnic": True})
+        """
         values = encode(self._problem, solution_of(self._problem, solution))
         false = (true_literals(self._instance, values) == 0).tolist()
         relaxed = [(variable, false[clause]) for clause, variable in self._relaxed.items()]
         self._hint([*zip(self._values, values.tolist(), strict=True), *relaxed])
 
     def solution(self, solver: Values) -> NamedValues[bool]:
+        """Read truth values from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        NamedValues
+            The truth of each variable.
+        """
         return as_solution(self._problem, [solver.boolean_value(variable) for variable in self._values])

@@ -16,7 +16,17 @@ from cpmodels.standard.solutions import NamedValues, given_entries
 
 
 class Clause(NamedTuple):
-    """At least one of the literals holds, or else `weight` is paid. A hard clause has no weight."""
+    """At least one of some literals holds. `MaxSat.add_clause` returns it.
+
+    Attributes
+    ----------
+    literals
+        The numbers of variables, negated for "not".
+    weight
+        What is paid if none holds; None for a hard clause.
+    name
+        The name that it was given, or None.
+    """
 
     literals: tuple[int, ...]
     weight: Exact | None = None
@@ -26,10 +36,25 @@ class Clause(NamedTuple):
 class MaxSat(StandardProblem[NamedValues[bool]]):
     """Satisfy every hard clause, so that the soft clauses left false weigh least.
 
-    Variables are numbered from 1, and a literal is a variable's number, negated for "not". `variables` is a
-    count, which names them `x1`, `x2`, ..., or a list of names.
+    Variables are numbered from 1, and a literal is a variable's number, negated for "not". A solution maps
+    the name of each variable to its truth value.
 
-    >>> problem = MaxSat()
+    Parameters
+    ----------
+    variables
+        How many there are at first, which names them `x1`, `x2` and so on; or a list of their names.
+    name
+        The problem's name.
+
+    Raises
+    ------
+    InputError
+        If two variables have one name.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> problem = cm.MaxSat()
     >>> rain, picnic = problem.add_variable("rain"), problem.add_variable("picnic")
     >>> problem.add_clause([-rain, -picnic]).literals
     (-1, -2)
@@ -61,7 +86,29 @@ class MaxSat(StandardProblem[NamedValues[bool]]):
         return tuple(self._clauses)
 
     def add_variable(self, name: str | None = None) -> int:
-        """Add a variable, and return its number."""
+        """Add a variable.
+
+        Parameters
+        ----------
+        name
+            A name that no other variable has; by default `x` and its number.
+
+        Returns
+        -------
+        int
+            Its number, which is also its positive literal.
+
+        Raises
+        ------
+        InputError
+            If the name is taken.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> cm.MaxSat(2).add_variable("rain")
+        3
+        """
         number = _within_limit(len(self._variables) + 1)
         name = f"x{number}" if name is None else name_text(name, "a variable's name")
         if name in self._variables:
@@ -73,7 +120,33 @@ class MaxSat(StandardProblem[NamedValues[bool]]):
     def add_clause(
         self, literals: Iterable[int | str], *, weight: Number | None = None, name: str | None = None
     ) -> Clause:
-        """Add a clause; soft with a `weight`. A variable's name stands for its positive literal."""
+        """Require that at least one of some literals holds.
+
+        Parameters
+        ----------
+        literals
+            The numbers of variables, negated for "not". A variable's name stands for its positive literal.
+        weight
+            Makes the clause soft: leaving it false costs that much.
+        name
+            What violations call it.
+
+        Returns
+        -------
+        Clause
+            The record.
+
+        Raises
+        ------
+        InputError
+            If a literal names no variable, or the weight is not positive.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> cm.MaxSat(["rain", "picnic"]).add_clause([-1, "picnic"], weight=2)
+        Clause(literals=(-1, 2), weight=2, name=None)
+        """
         clause = Clause(
             tuple(map(self._literal, members(literals, "a clause"))),
             exact_weight(weight, "a clause's weight"),

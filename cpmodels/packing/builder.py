@@ -25,9 +25,27 @@ class _Box(NamedTuple):
 
 
 class PackingModel(Built):
-    """`x`, `y`, `rotated` and `skipped` hold a variable by rectangle or name; `height` is the strip's.
+    """A `Packing` problem in a `CpModel`. `build` returns it.
 
-    The strip is as high as all the rectangles on top of each other.
+    Parameters
+    ----------
+    packing
+        What to state.
+    model
+        The model to add to; by default a new one.
+
+    Attributes
+    ----------
+    x : NamedValues
+        By rectangle or name, the variable of its left edge.
+    y : NamedValues
+        The variable of its lower edge.
+    rotated : NamedValues
+        A literal that is true if it is turned.
+    skipped : NamedValues
+        A literal that is true if it is left out.
+    height : IntVar
+        The height of the strip. It is at most that of all the rectangles on top of each other.
     """
 
     def __init__(self, packing: Packing, model: cp_model.CpModel | None = None) -> None:
@@ -75,7 +93,25 @@ class PackingModel(Built):
         model.add(weighted_sum((box.width * box.height, box.chosen) for box in boxes) <= strip * self.height)
 
     def add_hint(self, solution: Any) -> None:
-        """Hint every variable from a layout."""
+        """Hint every variable from a layout.
+
+        Parameters
+        ----------
+        solution : Result or mapping or list
+            For each rectangle `(x, y)` or `(x, y, rotated)`. One that it lacks is hinted as left out.
+
+        Raises
+        ------
+        InputError
+            If a rectangle is unknown, or its place cannot be read.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> packing = cm.Packing(width=10)
+        >>> door = packing.add_rectangle("door", 4, 8)
+        >>> cm.build(packing).add_hint({door: (0, 0)})
+        """
         layout, hints, top = solution_of(self._packing, solution), [], 0
         for piece in self._packing.rectangles:
             name, packed = piece.name, piece.name in layout
@@ -87,7 +123,18 @@ class PackingModel(Built):
         self._hint([*hints, (self.height, top)])
 
     def solution(self, solver: Values) -> Layout:
-        """The layout that a solver, or a solution callback, holds."""
+        """Read a layout from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        NamedValues
+            The `Placed` of each rectangle that is not left out.
+        """
         return NamedValues(
             {
                 name: Placed(solver.value(self.x[name]), solver.value(self.y[name]), rotated)

@@ -8,7 +8,17 @@ from cpmodels.standard.solutions import NamedValues
 
 
 class Placed(NamedTuple):
-    """The lower left corner of a rectangle, and whether its width and height have changed places."""
+    """Where a rectangle lies.
+
+    Attributes
+    ----------
+    x
+        Its left edge, across the strip.
+    y
+        Its lower edge, along the strip.
+    rotated
+        Whether its width and height have changed places.
+    """
 
     x: int
     y: int

@@ -16,7 +16,21 @@ from cpmodels.standard.scaling import Exact, exact_weight
 
 @dataclass(frozen=True)
 class Rectangle:
-    """A piece to place. `rotation` allows a quarter turn, and `skip_cost` makes it optional."""
+    """A piece to place. `Packing.add_rectangle` returns it.
+
+    Attributes
+    ----------
+    name
+        Its name.
+    width
+        Its size across the strip, unless it is turned.
+    height
+        Its size along the strip, unless it is turned.
+    rotation
+        Whether it may turn a quarter.
+    skip_cost
+        The cost of leaving it out; None where it must be placed.
+    """
 
     name: str
     width: int
@@ -28,9 +42,26 @@ class Rectangle:
 class Packing(StandardProblem[Layout]):
     """Place rectangles in a strip of a given `width`, without overlap and at the least height.
 
-    With `rotation`, the rectangles may turn a quarter, except those that say otherwise.
+    A solution maps the name of each rectangle that is placed to its `Placed`.
 
-    >>> packing = Packing(width=10, rotation=True)
+    Parameters
+    ----------
+    name
+        The problem's name.
+    width
+        The width of the strip.
+    rotation
+        Whether the rectangles may turn a quarter, except those that say otherwise.
+
+    Raises
+    ------
+    InputError
+        If the width is not a positive whole number.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> packing = cm.Packing(width=10, rotation=True)
     >>> packing.add_rectangle("door", 4, 12).rotation
     True
     """
@@ -54,7 +85,23 @@ class Packing(StandardProblem[Layout]):
         return tuple(self._rectangles.values())
 
     def rectangle(self, rectangle: Rectangle | str) -> Rectangle:
-        """The rectangle with that name."""
+        """Look up a rectangle.
+
+        Parameters
+        ----------
+        rectangle
+            Its name or its handle.
+
+        Returns
+        -------
+        Rectangle
+            Its record.
+
+        Raises
+        ------
+        InputError
+            If there is no such rectangle.
+        """
         name = rectangle.name if isinstance(rectangle, Rectangle) else rectangle
         if not isinstance(name, str):
             raise InputError(f"expected a rectangle or its name, not {quote(name)}")
@@ -71,7 +118,37 @@ class Packing(StandardProblem[Layout]):
         rotation: bool | None = None,
         skip_cost: Number | None = None,
     ) -> Rectangle:
-        """Add a rectangle. With `skip_cost`, in units of height, it may be left out at that cost."""
+        """Add a rectangle.
+
+        Parameters
+        ----------
+        name
+            A name that no other rectangle has.
+        width, height
+            Its size across and along the strip.
+        rotation
+            Whether it may turn a quarter; by default as the problem says.
+        skip_cost
+            Lets it be left out, at that cost in units of height.
+
+        Returns
+        -------
+        Rectangle
+            The record, which is its handle.
+
+        Raises
+        ------
+        InputError
+            If the name is taken, or a size is not a positive whole number.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> packing = cm.Packing(width=10)
+        >>> door = packing.add_rectangle("door", 4, 8, rotation=True)
+        >>> cm.evaluate(packing, {door: (0, 0)}), cm.evaluate(packing, {door: (0, 0, True)})
+        (8, 4)
+        """
         name = name_text(name, "the name of each rectangle")
         with located(f"rectangle {quote(name)}"):
             if name in self._rectangles:

@@ -40,10 +40,44 @@ def build(
 
 
 class GridModel(Built):
-    """A problem in slots: slot `t` is the time from `t * grid` to `(t + 1) * grid`.
+    """A preemptive problem in a `CpModel`, on a grid of time slots. `build` returns it.
 
-    `running[job][t]` and `on[job, machine][t]` are literals. `start[job]`, `end[job]`, `processing[job]` and
-    `makespan` count slots. The optimum may lie off the grid, so this model's optimum is only an upper bound.
+    Slot `t` is the time from `t * grid` to `(t + 1) * grid`. The optimum may lie off the grid, so this
+    model's optimum is only an upper bound.
+
+    Parameters
+    ----------
+    problem
+        What to state.
+    model
+        The model to add to, or None for a new one.
+    grid : number or None
+        The length of a slot. None is the longest of 1, 1/2, 1/3 and so on that divides all processing times
+        and due dates.
+    horizon : number or None
+        The latest end. None is the total work. The problem's limits may make either less.
+
+    Attributes
+    ----------
+    slots : int
+        The number of slots.
+    running : dict
+        `running[job][t]` is a literal that is true if the job runs in slot `t`.
+    on : dict
+        `on[job, machine][t]` is the same for one machine.
+    start : dict
+        By job, the variable of its first slot.
+    end : dict
+        By job, the variable of the slot after its last.
+    processing : dict
+        By job, an expression for the number of its slots.
+    makespan : IntVar
+        The latest end, in slots.
+
+    Raises
+    ------
+    UnsupportedError
+        If the grid does not divide a processing time, or the model would be too large.
     """
 
     outside: Number = -math.inf
@@ -147,7 +181,25 @@ class GridModel(Built):
             self.model.add(expression <= max(-_LARGEST_VALUE, min(math.floor(limit * scale), _LARGEST_VALUE)))
 
     def expression(self, objective: Any) -> tuple[LinearExprT, int]:
-        """One of the problem's objectives as an integer expression, and its scale."""
+        """State another of the problem's objectives. Call it before `add_hint`.
+
+        Parameters
+        ----------
+        objective : str
+            One of the problem's `objectives`.
+
+        Returns
+        -------
+        expression : LinearExprT
+            An integer expression.
+        scale : int
+            How many times the objective that expression is.
+
+        Raises
+        ------
+        InputError
+            If the objective is unknown.
+        """
         name = objective_named(objective, self._problem.objectives)
         if name not in self._expressions:
             if name == MAKESPAN:
@@ -177,7 +229,18 @@ class GridModel(Built):
         return LinearExpr.sum([_whole(constant * scale), *terms]), scale
 
     def unscale(self, value: int) -> Number:
-        """The exact objective for a value of the expression `objective`."""
+        """Convert a value of the expression `objective`.
+
+        Parameters
+        ----------
+        value
+            Such as `solver.value(built.objective)`.
+
+        Returns
+        -------
+        Number
+            The exact objective, as an `int` or a `Fraction`.
+        """
         return ratio(value, self.scale)
 
     def _tune(self, solver: cp_model.CpSolver) -> None:
@@ -185,7 +248,18 @@ class GridModel(Built):
         solver.parameters.linearization_level = 2
 
     def solution(self, solver: Values) -> Timetable:
-        """The timetable that a solver, or a solution callback, holds."""
+        """Read a timetable from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        Timetable
+            With its times in the problem's own units.
+        """
         return Timetable(self._problem.jobs, self._pieces(solver))
 
     def _pieces(self, solver: Values) -> Iterator[Piece]:
@@ -201,7 +275,25 @@ class GridModel(Built):
                         yield Piece(task.job, machine, start, end, task.operation, tool)
 
     def add_hint(self, solution: Any) -> None:
-        """Hint every variable. Times off the grid are rounded, and the hint then only guides the search."""
+        """Hint every variable from a timetable.
+
+        Parameters
+        ----------
+        solution : Result or Timetable or list
+            In any form that `check` takes. Times off the grid are rounded, and the hint then only guides the
+            search.
+
+        Raises
+        ------
+        InputError
+            If it cannot be read as a timetable of the problem.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> problem = cm.ParallelMachines(2, processing=[2, 3], due=4)
+        >>> cm.build(problem).add_hint([("J1", "M1", 0, 2), ("J2", "M2", 0, 3)])
+        """
         given = solution.solution if isinstance(solution, Result) else solution
         work = {(task.job, task.operation): rows for task, rows in zip(self._tasks, self._work, strict=True)}
         rows = [*self.running.values(), *self.on.values(), *(r for w in self._work for r in w.values())]

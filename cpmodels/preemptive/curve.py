@@ -90,8 +90,13 @@ class LazyPoint(Point):
 
 @dataclass(frozen=True, kw_only=True)
 class Curve(Front):
-    """A convex, piecewise linear front. `points` are its breakpoints, or with three objectives its vertices.
+    """The convex, piecewise linear front of a preemptive problem. `pareto` returns it.
 
+    Its `points` are the breakpoints, or with three objectives the vertices. A point's solution is built and
+    checked when it is first asked for.
+
+    Examples
+    --------
     >>> import cpmodels as cm
     >>> curve = cm.pareto(cm.MachineCosts(processing=[5, 4, 3], cost=[1, 3]))
     >>> [point.values for point in curve.points]
@@ -105,9 +110,23 @@ class Curve(Front):
     _construct: Callable[..., Timetable] | None = field(default=None, repr=False, compare=False)
 
     def at(self, **limits: Any) -> Point:
-        """The point that is least in the first objective without a limit, within the limits on the others.
+        """Find the point that is least in the first objective without a limit, within the limits.
 
-        Between the ends of a curve this is the point with just that value: `curve.at(makespan=12)`.
+        Parameters
+        ----------
+        **limits
+            Upper limits by objective, with `_` for `-` in its name. Between the ends of a curve,
+            `curve.at(makespan=12)` is the point with just that value.
+
+        Returns
+        -------
+        Point
+            It need not be a breakpoint.
+
+        Raises
+        ------
+        InputError
+            If an objective is unknown, or no point is within the limits.
         """
         given = read_limits(limits, self.objectives)
         if not self.points or self._construct is None:

@@ -50,6 +50,26 @@ class _Parallel(PreemptiveProblem):
 class ParallelMachines(_Parallel):
     """Jobs with due dates on identical machines: makespan against maximum tardiness.
 
+    Jobs may be interrupted. Until `minimize` says otherwise, `solve` finds the least makespan.
+
+    Parameters
+    ----------
+    machines : int or list of str
+        Their number, which names them M1, M2 and so on; or their names.
+    processing : list or mapping
+        The time of each job. A mapping names the jobs, and a list calls them J1, J2 and so on.
+    due : number or list or mapping
+        The due date of each job, or one for all.
+    name
+        The problem's name.
+
+    Raises
+    ------
+    InputError
+        If there is no job or no machine, a time is negative, or the due dates do not match the jobs.
+
+    Examples
+    --------
     >>> import cpmodels as cm
     >>> problem = cm.ParallelMachines(3, processing=[2, 4, 7, 8, 9], due=[6, 9, 9, 9, 16])
     >>> problem.minimize("max-tardiness", makespan=10)
@@ -70,9 +90,35 @@ class ParallelMachines(_Parallel):
 class CompressibleJobs(_Parallel):
     """Jobs that a resource shortens, on identical machines: maximum tardiness against the resource's cost.
 
-    A job takes up to `limit` units of the resource. Each costs `cost` and shortens the job by `rate`. Until
-    `minimize` says otherwise, `solve` finds the least cost at which every job meets its due date.
+    Jobs may be interrupted. Until `minimize` says otherwise, `solve` finds the least cost at which every job
+    meets its due date. Each of `due`, `cost`, `rate` and `limit` is a list by job, a mapping by name, or one
+    number for all.
 
+    Parameters
+    ----------
+    machines : int or list of str
+        Their number, which names them M1, M2 and so on; or their names.
+    processing : list or mapping
+        The time of each job without the resource. A mapping names the jobs, and a list calls them J1, J2 and
+        so on.
+    due : number or list or mapping
+        A job's due date.
+    cost : number or list or mapping
+        What each unit of the resource costs when the job takes it.
+    rate : number or list or mapping
+        By how much each unit shortens the job.
+    limit : number or list or mapping
+        The most units that the job can take.
+    name
+        The problem's name.
+
+    Raises
+    ------
+    InputError
+        If the numbers do not match the jobs, or `rate` times `limit` is above a job's processing time.
+
+    Examples
+    --------
     >>> import cpmodels as cm
     >>> problem = cm.CompressibleJobs(1, processing=[4, 3], due=[4, 5], cost=[1, 5], rate=1, limit=[1, 2])
     >>> cm.solve(problem).objective
@@ -101,7 +147,18 @@ class CompressibleJobs(_Parallel):
         refuse_unwieldy(chain(self.processing, self.due, (task.shortest for task in tasks)))
 
     def resource(self, timetable: Timetable) -> dict[str, Exact]:
-        """How much of the resource each job takes in a schedule."""
+        """Work out how much of the resource each job takes.
+
+        Parameters
+        ----------
+        timetable
+            A solution of this problem.
+
+        Returns
+        -------
+        dict
+            The units, by the name of the job.
+        """
         return {
             job: ratio(time - timetable[job].processing, rate) if rate else 0
             for job, time, rate in zip(self.jobs, self.processing, self.rate, strict=True)
@@ -122,8 +179,25 @@ class CompressibleJobs(_Parallel):
 class MachineCosts(_Parallel):
     """Machines that each cost so much for a unit of time in use: makespan against cost.
 
-    `cost` has one entry for each machine: a list, or a mapping from the machines' names.
+    Jobs may be interrupted, and idle time is free. Until `minimize` says otherwise, `solve` finds the least
+    makespan.
 
+    Parameters
+    ----------
+    processing : list or mapping
+        The time of each job. A mapping names the jobs, and a list calls them J1, J2 and so on.
+    cost : list or mapping
+        The cost of each machine. A mapping names the machines, and a list calls them M1, M2 and so on.
+    name
+        The problem's name.
+
+    Raises
+    ------
+    InputError
+        If there is no job or no machine, or a number is negative.
+
+    Examples
+    --------
     >>> import cpmodels as cm
     >>> problem = cm.MachineCosts(processing=[5, 4, 3], cost={"old": 1, "new": 3})
     >>> problem.minimize("cost", makespan=8)

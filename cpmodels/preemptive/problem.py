@@ -42,7 +42,19 @@ class Task(NamedTuple):
 
 
 class PreemptiveProblem(Problem[Timetable], ABC):
-    """The base of the family's problems. `objectives` names the values of a point of the front."""
+    """The base of the problems whose jobs may be interrupted, and resumed on any machine.
+
+    All jobs are ready at time 0. Numbers may be fractions, and all results are exact.
+
+    Attributes
+    ----------
+    kind
+        What native files call this type of problem.
+    machines
+        The names of the machines.
+    tools
+        The names of the tools, in an open shop that has them.
+    """
 
     family = "preemptive"
     kind: ClassVar[str]
@@ -70,10 +82,28 @@ class PreemptiveProblem(Problem[Timetable], ABC):
         """All the work, job by job."""
 
     def minimize(self, objective: str, /, **limits: Any) -> None:
-        """Set what `solve` minimises, and upper limits on objectives: `minimize("cost", makespan=12)`.
+        """Set what `solve` minimises, and upper limits on the objectives. Each call replaces the one before.
 
-        The limits are constraints. `check` reports a schedule that exceeds one, and `pareto` gives the part
-        of the curve within them. Each call replaces the one before.
+        Parameters
+        ----------
+        objective
+            One of `objectives`.
+        **limits
+            By objective, with `_` for `-` in its name. They are constraints: `check` reports a schedule that
+            exceeds one, and `pareto` gives the part of the curve within them.
+
+        Raises
+        ------
+        InputError
+            If an objective is unknown.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> problem = cm.MachineCosts(processing=[5, 4, 3], cost=[1, 3])
+        >>> problem.minimize("cost", makespan=8)
+        >>> problem.objective, problem.limits
+        ('cost', {'makespan': 8})
         """
         self._goal = objective_named(objective, self.objectives), read_limits(limits, self.objectives)
 
@@ -94,7 +124,13 @@ class PreemptiveProblem(Problem[Timetable], ABC):
         return self.limits if self._goal else {}
 
     def copy(self) -> Self:
-        """A problem that can be changed without changing this one."""
+        """Make a problem that can be changed without changing this one.
+
+        Returns
+        -------
+        PreemptiveProblem
+            An equal problem of the same type.
+        """
         return copy.copy(self)
 
     def _state(self) -> dict[str, Any]:

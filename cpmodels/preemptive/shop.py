@@ -16,10 +16,26 @@ from cpmodels.preemptive.timetable import name_of
 class OpenShop(PreemptiveProblem):
     """Jobs whose operations run in any order, but one at a time: makespan against maximum lateness.
 
-    `machines` and `tools` are numbers or lists of names. Without tools, each operation names the machines
-    that can do it. With tools, any machine will do, and each operation names the tools of which it needs one.
-    Once an operation consumes something, the total consumption is a third objective.
+    Operations may be interrupted. Once one of them consumes something, the total consumption is a third
+    objective.
 
+    Parameters
+    ----------
+    machines : int or list of str
+        Their number, which names them M1, M2 and so on; or their names.
+    tools : int or list of str, optional
+        Without tools, each operation names the machines that can do it. With them, any machine will do, and
+        each operation names the tools of which it needs one. A number names them T1, T2 and so on.
+    name
+        The problem's name.
+
+    Raises
+    ------
+    InputError
+        If there is no machine, or two machines or two tools have one name.
+
+    Examples
+    --------
     >>> import cpmodels as cm
     >>> shop = cm.OpenShop(["lathe", "mill"])
     >>> gear, shaft = shop.add_job("gear", due=4), shop.add_job("shaft", due=9)
@@ -58,7 +74,31 @@ class OpenShop(PreemptiveProblem):
         return tuple(self._due.values())
 
     def add_job(self, name: str, due: Any) -> str:
-        """Add a job without operations. Returns its name, which is its handle."""
+        """Add a job without operations.
+
+        Parameters
+        ----------
+        name
+            A name that no other job has.
+        due : number
+            Its due date.
+
+        Returns
+        -------
+        str
+            Its name, which is its handle.
+
+        Raises
+        ------
+        InputError
+            If the name is taken, or the due date is no number.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> cm.OpenShop(2).add_job("gear", due=4)
+        'gear'
+        """
         name = name_text(name, "the name of a job")
         if name in self._due:
             raise InputError(f"two jobs are named {quote(name)}")
@@ -78,11 +118,43 @@ class OpenShop(PreemptiveProblem):
         consumption: Any = None,
         name: str | None = None,
     ) -> str:
-        """Add an operation to a job, and return its name: O1, O2 and so on within the job, unless given.
+        """Add an operation to a job.
 
-        `machines`, or `tools` in a shop with tools, lists those that can do it, by name or position. The
-        default is all. `consumption` is what it uses up in a unit of time: one number, or a mapping with an
-        entry for each of those machines or tools, whose keys can also stand in for the list.
+        Parameters
+        ----------
+        job
+            The job's name.
+        processing : number
+            How long it takes.
+        machines : list, optional
+            In a shop without tools, the machines that can do it, by name or position. The default is all.
+        tools : list, optional
+            In a shop with tools, those of which it needs one. The default is all.
+        consumption : number or mapping, optional
+            What it uses up in a unit of time: one number, or an entry for each of those machines or tools.
+            The keys of a mapping can stand in for the list.
+        name
+            By default O1, O2 and so on within the job.
+
+        Returns
+        -------
+        str
+            Its name.
+
+        Raises
+        ------
+        InputError
+            If a job, a machine or a tool is unknown, the name is taken, or it names machines in a shop with
+            tools or tools in one without.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> shop = cm.OpenShop(["lathe", "mill"])
+        >>> shop.add_operation(shop.add_job("gear", due=4), 3, consumption={"lathe": 1, "mill": 2})
+        'O1'
+        >>> shop.objectives
+        ('makespan', 'max-lateness', 'consumption')
         """
         if not isinstance(job, str) or job not in self._due:
             raise unknown("job", job, self._due)
@@ -131,7 +203,13 @@ class OpenShop(PreemptiveProblem):
         return [task for operations in self._operations.values() for task in operations.values()]
 
     def copy(self) -> Self:
-        """A shop that can be changed without changing this one."""
+        """Make a shop that can be changed without changing this one.
+
+        Returns
+        -------
+        OpenShop
+            An equal shop.
+        """
         twin = super().copy()
         twin._due = dict(self._due)
         twin._operations = {job: dict(operations) for job, operations in self._operations.items()}

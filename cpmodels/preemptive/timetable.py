@@ -13,7 +13,23 @@ from cpmodels.preemptive.rationals import Exact, common_denominator, scaled, sim
 
 
 class Piece(NamedTuple):
-    """A job on a machine during `[start, end)`. `operation` and `tool` are for open shops."""
+    """A stretch of time in which a job runs on one machine.
+
+    Attributes
+    ----------
+    job
+        The job's name.
+    machine
+        The machine's name.
+    start
+        When the stretch begins.
+    end
+        When it ends.
+    operation
+        In an open shop, the name of the operation.
+    tool
+        In an open shop with tools, the name of the tool.
+    """
 
     job: str
     machine: str
@@ -25,7 +41,13 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class JobTimes:
-    """The pieces of one job in order of time. A job without work starts and ends at 0."""
+    """When one job runs: `timetable[job]`. A job without work starts and ends at 0.
+
+    Attributes
+    ----------
+    pieces
+        Its pieces, in order of time.
+    """
 
     pieces: tuple[Piece, ...]
 
@@ -58,9 +80,16 @@ class Ticks:
 
 
 class Timetable:
-    """A schedule. `timetable[job]` has the job's `.start`, `.end`, `.processing` and `.pieces`.
+    """A preemptive schedule. `timetable[job]`, by name or position, is the job's `JobTimes`.
 
-    Pieces that continue one another on the same machine are merged.
+    Iterating over it gives its pieces.
+
+    Parameters
+    ----------
+    jobs
+        The names of the jobs, in order.
+    pieces
+        In any order. Those that continue one another on the same machine are merged.
     """
 
     def __init__(self, jobs: Iterable[str], pieces: Iterable[Piece]) -> None:

@@ -25,17 +25,40 @@ SUPPORT = features.Support("`replan`", features.EXTENDED)
 
 
 def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result[Schedule, Project]:
-    """Solve `project` from time `now` on. Whatever `schedule` starts before then stays as it is.
+    """Solve a project again from some time on, with what has started left where it is.
 
-    `project` is the plan as it stands now, with its changed durations, capacities and activities. `schedule`
-    is the old `Result` or `Schedule`, or a mapping of actual starts; it also guides the search. `options` go
-    to `solve`. The result's `problem` is a copy of the project with the past fixed in it.
+    The past stands even where it broke a release, a deadline, a lag or a capacity.
 
-    >>> project = Project()
+    Parameters
+    ----------
+    project
+        The plan as it stands now, with its changed durations, capacities and activities. It is not changed.
+    schedule : Result or Schedule or mapping
+        The old schedule, or the actual starts as times or dates. Whatever it starts before `now` keeps its
+        start, its mode and its staff. The rest guides the search.
+    now
+        The present time or date. Every other activity starts then or later.
+    **options
+        The arguments of `solve`, such as `time_limit`.
+
+    Returns
+    -------
+    Result
+        As from `solve`. Its `problem` is a copy of the project with the past fixed in it.
+
+    Raises
+    ------
+    InputError
+        If `project` is no `Project`, or there is no old schedule, or it cannot be read.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
     >>> project.add_precedence(project.add_activity("dig", 3), project.add_activity("pour", 2)).min_lag
     0
     >>> _ = project.update_activity("dig", duration=5)
-    >>> replan(project, {"dig": 0, "pour": 3}, now=2, method="cpsat").solution["pour"]
+    >>> cm.replan(project, {"dig": 0, "pour": 3}, now=2, method="cpsat").solution["pour"]
     Scheduled(start=5, end=7, mode=0)
     """
     if not isinstance(project, Project):

@@ -39,9 +39,27 @@ class _ByArc(Mapping[tuple[str, str], cp_model.IntVar]):
 
 
 class RoutingModel(Built):
-    """`arc[origin, destination]` and `skipped[customer]` are literals, by stop or name; the depot is "depot".
+    """A `Routing` problem in a `CpModel`. `build` returns it.
 
-    Between customers, `arc` lacks the pairs that the capacity or the windows rule out.
+    Parameters
+    ----------
+    routing
+        What to state.
+    model
+        The model to add to; by default a new one.
+
+    Attributes
+    ----------
+    arc : Mapping
+        `arc[origin, destination]` is a literal, by stops or their names; the depot is `"depot"`. Between
+        customers, it lacks the pairs that the capacity or the windows rule out.
+    skipped : NamedValues
+        By customer, a literal that is true if it is left out.
+
+    Raises
+    ------
+    UnsupportedError
+        If the model would have too many arcs.
     """
 
     def __init__(self, routing: Routing, model: cp_model.CpModel | None = None) -> None:
@@ -140,7 +158,25 @@ class RoutingModel(Built):
         yield from ((excess, arrays.overload_weight) for excess in self._overload.values())
 
     def add_hint(self, solution: Any) -> None:
-        """Hint every variable from routes, with each service as early as it can be."""
+        """Hint every variable from routes, with each service as early as it can be.
+
+        Parameters
+        ----------
+        solution : Result or Routes or list of list
+            The customers of each route, in order.
+
+        Raises
+        ------
+        InputError
+            If a customer is unknown, or a route lists the depot.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> routing = cm.Routing(depot=(0, 0))
+        >>> shop, school = routing.add_customer("shop", (3, 4)), routing.add_customer("school", (3, 0))
+        >>> cm.build(routing).add_hint([[shop, school]])
+        """
         arrays, tours = self._arrays, self._instance.tours(solution_of(self._routing, solution))
         load, start = np.minimum(arrays.demand, self._instance.hard_capacity), arrays.earliest.copy()
         skipped, overload, overtime = np.ones_like(load), np.zeros_like(load), np.zeros_like(load)
@@ -169,7 +205,18 @@ class RoutingModel(Built):
         self._hint([*hints, *((literal, 1) for literal in self._idle)])
 
     def solution(self, solver: Values) -> Routes:
-        """The routes that a solver, or a solution callback, holds."""
+        """Read routes from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        Routes
+            The names of the customers of each route, in order.
+        """
         chosen = [arc for arc, literal in self._arcs.items() if solver.boolean_value(literal)]
         following, tours = dict(chosen), [[head] for tail, head in chosen if tail == 0]
         for tour in tours:

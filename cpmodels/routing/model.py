@@ -26,9 +26,26 @@ _MOST_DECIMALS = 6
 
 @dataclass(frozen=True)
 class Stop:
-    """The depot or a customer. Service starts within `[earliest, latest]`, and a vehicle that is early waits.
+    """The depot or a customer. `Routing.add_customer` returns it.
 
-    `late_weight` makes `latest` soft, and `skip_cost` makes the visit optional.
+    Attributes
+    ----------
+    name
+        Its name. That of the depot is `"depot"`.
+    location
+        Its coordinates `(x, y)`, or None.
+    demand
+        What it takes of a vehicle's capacity.
+    earliest
+        The earliest start of its service. A vehicle that is early waits.
+    latest
+        The latest start of its service, or None. For the depot, it is the latest return.
+    service
+        How long its service takes.
+    late_weight
+        The cost of each unit of time after `latest`; None where that is hard.
+    skip_cost
+        The cost of leaving it out; None where it must be visited.
     """
 
     name: str
@@ -44,12 +61,42 @@ class Stop:
 class Routing(StandardProblem[Routes]):
     """Equal vehicles leave one depot, serve customers and return. The total distance is minimised.
 
-    `vehicles` and `capacity` of None mean no limit. Each route costs `vehicle_cost`. With `overload_weight`
-    the capacity is soft, and each unit over it costs that much. Vehicles leave at `earliest` and are back by
-    `latest`, which `late_weight` makes soft. Distances are straight lines, rounded to `decimals` places
-    (`"nearest"`, `"down"` or `"up"`), unless `set_distances` gives them. Travel time equals distance.
+    Distances are straight lines, and travel time equals distance, unless `set_distances` gives them.
 
-    >>> routing = Routing(depot=(0, 0), capacity=10)
+    Parameters
+    ----------
+    name
+        The problem's name.
+    depot
+        Its coordinates `(x, y)`. They are not needed with `set_distances`.
+    vehicles
+        The most routes, or None for no limit.
+    capacity
+        The most demand on one route, or None for no limit.
+    vehicle_cost
+        What each route costs, besides its distance.
+    overload_weight
+        Makes the capacity soft: each unit over it costs that much.
+    earliest
+        When the vehicles leave.
+    latest
+        When they must be back, or None.
+    late_weight
+        Makes `latest` soft: each unit of time after it costs that much.
+    decimals
+        The places to which straight lines are rounded, at most 6.
+    rounding
+        `"nearest"`, `"down"` or `"up"`.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or a weight is given without its limit.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> routing = cm.Routing(depot=(0, 0), capacity=10)
     >>> shop = routing.add_customer("shop", (1, 2), demand=4, latest=30)
     >>> float(routing.distance("depot", shop))
     2.24
@@ -122,7 +169,23 @@ class Routing(StandardProblem[Routes]):
         return self._overload_weight
 
     def stop(self, stop: Stop | str) -> Stop:
-        """The customer with that name, or the depot."""
+        """Look up a customer or the depot.
+
+        Parameters
+        ----------
+        stop
+            Its name or its handle.
+
+        Returns
+        -------
+        Stop
+            Its record.
+
+        Raises
+        ------
+        InputError
+            If there is no such stop.
+        """
         return self._stops[self._position(stop)]
 
     def add_customer(
@@ -137,10 +200,43 @@ class Routing(StandardProblem[Routes]):
         late_weight: Number | None = None,
         skip_cost: Number | None = None,
     ) -> Stop:
-        """Add a customer, whose `service` time starts within `[earliest, latest]`.
+        """Add a customer.
 
-        With `late_weight` it may start later, at that cost for each unit of time. With `skip_cost` the
-        customer may be left out, at that cost.
+        Parameters
+        ----------
+        name
+            A name that no other stop has.
+        location
+            Its coordinates `(x, y)`. They are not needed with `set_distances`.
+        demand
+            What it takes of a vehicle's capacity.
+        earliest, latest
+            Its service starts within these times. A vehicle that is early waits.
+        service
+            How long its service takes.
+        late_weight
+            Makes `latest` soft: each unit of time after it costs that much.
+        skip_cost
+            Lets the customer be left out, at that cost.
+
+        Returns
+        -------
+        Stop
+            The record, which is its handle.
+
+        Raises
+        ------
+        InputError
+            If the name is taken, `latest` is before `earliest`, the distances are already set, or there are
+            5,000 customers already.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> routing = cm.Routing(depot=(0, 0))
+        >>> shop = routing.add_customer("shop", (3, 4), demand=2)
+        >>> cm.evaluate(routing, [[shop]])
+        10
         """
         name = name_text(name, "the name of each customer")
         with located(f"customer {quote(name)}"):
@@ -159,9 +255,29 @@ class Routing(StandardProblem[Routes]):
     def set_distances(
         self, distances: Iterable[Iterable[Number]], durations: Iterable[Iterable[Number]] | None = None
     ) -> None:
-        """Give the distances from each stop (row) to each (column): the depot first, then the customers.
+        """Give the distances in place of straight lines, once every customer is added.
 
-        `durations` are the travel times, where they differ. Neither needs to be symmetric or metric.
+        Parameters
+        ----------
+        distances
+            From each stop (row) to each stop (column): the depot first, then the customers. They need not be
+            symmetric or metric. The diagonal is not read.
+        durations
+            The travel times in the same form, where they differ.
+
+        Raises
+        ------
+        InputError
+            If a matrix has the wrong size or a negative entry.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> routing = cm.Routing()
+        >>> shop = routing.add_customer("shop")
+        >>> routing.set_distances([[0, 4], [7, 0]])
+        >>> routing.distance(shop, "depot")
+        7
         """
         size = len(self._stops)
         times = None if durations is None else _matrix(durations, "durations", size)
@@ -169,7 +285,23 @@ class Routing(StandardProblem[Routes]):
         self._compiled = None
 
     def distance(self, origin: Stop | str, destination: Stop | str) -> Exact:
-        """The exact distance from one stop to another."""
+        """Look up or compute the distance from one stop to another.
+
+        Parameters
+        ----------
+        origin, destination
+            Their handles or their names.
+
+        Returns
+        -------
+        int or Fraction
+            The exact distance that the objective counts.
+
+        Raises
+        ------
+        InputError
+            If a stop is unknown, or has no location while no distances are set.
+        """
         row, column = self._position(origin), self._position(destination)
         if self._distances is not None:
             return self._distances[row][column]
@@ -183,7 +315,23 @@ class Routing(StandardProblem[Routes]):
         return Fraction(steps, 10**self._decimals) if self._decimals else steps
 
     def duration(self, origin: Stop | str, destination: Stop | str) -> Exact:
-        """The exact travel time from one stop to another."""
+        """Look up or compute the travel time from one stop to another.
+
+        Parameters
+        ----------
+        origin, destination
+            Their handles or their names.
+
+        Returns
+        -------
+        int or Fraction
+            The exact time, which is the distance unless `set_distances` gave durations.
+
+        Raises
+        ------
+        InputError
+            As `distance` does.
+        """
         if self._durations is None:
             return self.distance(origin, destination)
         return self._durations[self._position(origin)][self._position(destination)]

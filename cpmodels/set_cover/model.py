@@ -20,13 +20,34 @@ from cpmodels.standard.scaling import Exact, exact, exact_weight
 class SetCover(StandardProblem[tuple[str, ...]]):
     """Choose sets of least total cost so that every element is in one of them.
 
-    `sets` maps names to elements, or lists the sets. Elements are text or whole numbers. `cost` is one number
-    for all sets, a list, or a mapping by name. `elements` defaults to all that the sets hold. An element with
-    an entry in `weights` is soft: it may stay uncovered, at that cost.
+    A solution is a tuple of the names of the chosen sets.
 
-    >>> problem = SetCover({"east": ["a", "b"], "west": ["b", "c"]}, cost=[3, 2], weights={"a": 1})
-    >>> problem.elements, problem.cost["west"]
-    (('a', 'b', 'c'), 2)
+    Parameters
+    ----------
+    sets
+        The elements of each set, by name or as a list. Listed sets are named `set0`, `set1` and so on.
+        Elements are text or whole numbers.
+    cost
+        One number for all sets, a list, or a mapping by name.
+    elements
+        What is to be covered; by default all that the sets hold.
+    weights
+        Makes elements soft: each that has an entry may stay uncovered, at that cost.
+    name
+        The problem's name.
+
+    Raises
+    ------
+    InputError
+        If a cost is missing or negative, an element is unknown, or `sets` is a matrix of zeros and ones.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> problem = cm.SetCover({"east": ["a", "b"], "west": ["b", "c"]}, cost=[3, 2], weights={"a": 1})
+    >>> result = cm.solve(problem, method="cpsat")
+    >>> result.solution, result.objective
+    (('west',), 3)
     """
 
     family: ClassVar[str] = "set_cover"

@@ -14,7 +14,26 @@ _Value = TypeVar("_Value")
 
 
 class NamedValues(Mapping[str, _Value]):
-    """A value by name. A handle or a number, counted from `first` along `names`, works as a key too."""
+    """A read-only mapping by name: the solution of a standard problem, or the variables of its model.
+
+    A handle works as a key too, and so does a number where the problem numbers its parts.
+
+    Parameters
+    ----------
+    entries
+        The value for each name.
+    names
+        The names in the order of their numbers.
+    first
+        The number of the first name.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> values = cm.NamedValues({"rain": False, "picnic": True}, ["rain", "picnic"], first=1)
+    >>> values["picnic"], values[1]
+    (True, False)
+    """
 
     def __init__(self, entries: Mapping[str, _Value], names: Sequence[str] = (), first: int = 0) -> None:
         self._entries, self._names, self._first = dict(entries), names, first

@@ -26,8 +26,42 @@ def explain(
 ) -> Explanation[SolutionT_co]:
     """Why a problem is infeasible; or, for a solution, each activity's slack and what holds the finish.
 
-    Give a `Result`, a problem and a valid solution, or only a problem, which is then solved in the first half
-    of the time. When time runs out, or after Ctrl-C, the explanation is true but may not be the shortest.
+    Parameters
+    ----------
+    problem
+        A `Result`, or a problem. A problem without a `solution` is solved in the first half of the time, and
+        so is that of a result whose status is unknown.
+    solution : solution or mapping, optional
+        A valid solution of the problem, in any form that `check` takes.
+    time_limit
+        Seconds for the whole call, or None for no limit. When they run out, or after Ctrl-C, the explanation
+        is true but may not be the shortest.
+    workers
+        The number of threads; by default one for each core.
+    seed
+        The seed of the random choices.
+
+    Returns
+    -------
+    Explanation
+        Print it for the text.
+
+    Raises
+    ------
+    InputError
+        If the solution is not valid, or the result's problem was changed afterwards.
+    UnsupportedError
+        If the problem's family has no explanations.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> dig, pour = project.add_activity("dig", 3), project.add_activity("pour", 2, deadline=4)
+    >>> _ = project.add_precedence(dig, pour)
+    >>> explanation = cm.explain(project, workers=1)
+    >>> print(explanation.status, sorted(cause.kind for cause in explanation.conflict))
+    infeasible ['deadline', 'min_lag']
     """
     result = problem if isinstance(problem, Result) else None
     subject = problem.problem if isinstance(problem, Result) else problem

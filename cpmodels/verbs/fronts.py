@@ -34,12 +34,48 @@ def pareto(
     max_evaluations: int | None = None,
     **options: Any,
 ) -> Front[SolutionT_co, ProblemT_co]:
-    """The Pareto front of two or three objectives, with a checked solution for each point.
+    """Find the Pareto front of two or three objectives, with a checked solution for each point.
 
-    `objectives` lists objectives or their names; by default they are the problem's own. `time_limit` covers
-    the whole call. If it runs out, or after Ctrl-C, `complete` is false, and no point of the front dominates
-    another. An infeasible problem has a complete front without points. `options` go to a family that has an
-    algorithm of its own.
+    Parameters
+    ----------
+    problem
+        A project, a preemptive problem, or another problem with several objectives.
+    objectives : list, optional
+        Objectives or their names. By default they are the parts of the problem's own objective.
+    time_limit
+        Seconds for the whole call, or None for no limit.
+    workers
+        The number of threads; by default one for each core.
+    seed
+        The seed of the random choices.
+    max_evaluations
+        A limit on the work that does not depend on the machine, as in `solve`.
+    **options
+        Go to a family that has an algorithm of its own.
+
+    Returns
+    -------
+    Front
+        If a limit is reached, or after Ctrl-C, it has the points so far and `complete` is false. An
+        infeasible problem has a complete front without points. A preemptive problem gives a `Curve`.
+
+    Raises
+    ------
+    InputError
+        If an objective is unknown or given twice, or there are fewer than two or more than three.
+    UnsupportedError
+        If the problem's family has only one objective.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> machine = project.add_resource("machine")
+    >>> for name, duration, due in [("a", 1, 6), ("b", 2, 5), ("c", 3, 3)]:
+    ...     _ = project.add_activity(name, duration, {machine: 1}, due=due)
+    >>> front = cm.pareto(project, [cm.MaxLateness(), cm.TotalCompletion()], workers=1)
+    >>> front.complete, [point.values for point in front.points]
+    (True, [(0, 14), (1, 11), (3, 10)])
     """
     run = new_run(
         problem, "pareto", time_limit=time_limit, workers=workers, seed=seed, max_evaluations=max_evaluations
@@ -83,12 +119,47 @@ def choose(
     seed: int = 0,
     max_evaluations: int | None = None,
 ) -> Choice[SolutionT_co, ProblemT_co]:
-    """One non-dominated point: picked from a `Front`, or solved for without finding the problem's front.
+    """Choose one non-dominated point by a rule.
 
-    `rule` is `"weighted-sum"`, `"lexicographic"` (in the order of `objectives`), `"goal-programming"` (the
-    least `norm`, 1, 2 or infinity, of the weighted excesses over `goals`) or `"goal-attainment"` (the least
-    `r` with `value <= goal + r * weight`). `weights` default to 1, and `goals` to each objective's least
-    value. Both are lists, or mappings from the objectives' names.
+    Parameters
+    ----------
+    source
+        A `Front` to pick from, or a problem, which is solved without finding its whole front.
+    objectives : list, optional
+        Two or more objectives or their names, as in `pareto`. For a front, they reorder its own.
+    rule
+        What to minimise. `"weighted-sum"` is the sum of `weight * value`. `"lexicographic"` is the first
+        objective, then the second, and so on. `"goal-programming"` is the `norm` of the weighted excesses
+        over the `goals`. `"goal-attainment"` is the least `r` with `value <= goal + r * weight`.
+    weights : list or mapping, optional
+        One for each objective, in order or by name. They default to 1.
+    goals : list or mapping, optional
+        For the two goal rules, one for each objective. They default to each objective's least value.
+    norm
+        For goal programming: 1, which is the default, 2 or `math.inf`.
+    time_limit, workers, seed, max_evaluations
+        As in `solve`. A front needs none of them.
+
+    Returns
+    -------
+    Choice
+        The values of the point, and its checked solution.
+
+    Raises
+    ------
+    InputError
+        If the rule or an objective is unknown, or the rule has no use for an option that is given.
+    UnsupportedError
+        If the problem's family has only one objective.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> front = cm.pareto(cm.MachineCosts(processing=[5, 4, 3], cost=[1, 3]))
+    >>> front.objectives, [point.values for point in front.points]
+    (('makespan', 'cost'), [(6, 24), (12, 12)])
+    >>> cm.choose(front, weights={"makespan": 3, "cost": 1}).values
+    (6, 24)
     """
     check_options(rule, weights, goals, norm)
     if isinstance(source, Front):

@@ -20,10 +20,65 @@ def solution_of(problem: Problem, solution: Any) -> Any:
 
 
 def check(problem: Problem, solution: Any) -> list[Violation]:
-    """The hard constraints that `solution` breaks, in the user's names; empty for a valid solution."""
+    """Find the hard constraints that a solution breaks. The checker shares no logic with any solver.
+
+    Parameters
+    ----------
+    problem
+        A problem of any family.
+    solution : Result or solution or mapping or list
+        From anywhere. For a project, a mapping from activities to starts will do, or to `(start, mode)`
+        pairs, or to mappings with `start` and any of `mode`, `end` and `staff`.
+
+    Returns
+    -------
+    list of Violation
+        In the user's names. It is empty for a valid solution.
+
+    Raises
+    ------
+    InputError
+        If there is no solution, or it cannot be read as one of this problem.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> _ = project.add_precedence(project.add_activity("dig", 3), project.add_activity("pour", 2))
+    >>> cm.check(project, {"dig": 0, "pour": 3})
+    []
+    >>> [(broken.kind, broken.amount) for broken in cm.check(project, {"dig": 0, "pour": 1})]
+    [('min_lag', 2)]
+    """
     return registry.family_of(problem).check(problem, solution_of(problem, solution))
 
 
 def evaluate(problem: Problem, solution: Any) -> Number:
-    """The objective of `solution`, with the costs of the soft constraints that it breaks."""
+    """Compute the objective of a solution. It does not check the hard constraints; `check` does.
+
+    Parameters
+    ----------
+    problem
+        A problem of any family.
+    solution : Result or solution or mapping or list
+        In any form that `check` takes.
+
+    Returns
+    -------
+    Number
+        The objective, with the costs of the soft constraints that the solution breaks.
+
+    Raises
+    ------
+    InputError
+        If there is no solution, or it cannot be read as one of this problem.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> _ = project.add_activity("dig", 3, deadline=4, deadline_weight=10)
+    >>> cm.evaluate(project, {"dig": 0}), cm.evaluate(project, {"dig": 2})
+    (3, 15)
+    """
     return registry.family_of(problem).evaluate(problem, solution_of(problem, solution))

@@ -35,12 +35,65 @@ def solve(
 ) -> Result[SolutionT_co, ProblemT_co]:
     """Find a checked solution, a proven lower bound and the gap between them.
 
-    `method` is `"auto"`, `"cpsat"`, a heuristic's name, or a callable that takes the problem and returns a
-    solution or None; `options` go to it. `time_limit` covers the whole call, and Ctrl-C ends it with the best
-    result so far. `hint` is a solution to start from; one that breaks a constraint only guides the search.
-    One worker, a seed and `max_evaluations` give the same result on every run. `on_progress` is called on the
-    calling thread after each improvement, in place of the terminal's progress line. One `ModelWarning`
-    lists the statements that surely do not do what their author meant.
+    Ctrl-C ends the call with the best result so far. One worker, a seed and `max_evaluations` give the same
+    result on every run, if the time limit is not reached.
+
+    Parameters
+    ----------
+    problem
+        A `Project`, a `Shop`, or a problem of another family.
+    method
+        `"auto"`, `"cpsat"`, the name of one of the family's heuristics, or a function that takes the problem
+        and returns a solution or None. The function also receives those of `run`, `time_limit`, `seed` and
+        `upper_bound` that it names.
+    time_limit
+        Seconds for the whole call, not counting the compiling of kernels. None is no limit.
+    workers
+        The number of threads; by default one for each core.
+    seed
+        The seed of the random choices.
+    hint : Result or solution, optional
+        A solution to start from. One that breaks a constraint only guides the search.
+    max_evaluations
+        A limit on the work that does not depend on the machine: decoded schedules, moves and CP-SAT's
+        conflicts.
+    on_progress
+        Is called on the calling thread after each improvement, in place of the terminal's progress line.
+    **options
+        Go to the method.
+
+    Returns
+    -------
+    Result
+        An infeasible problem, and one for which no solution was found in time, are results too: see its
+        `status`.
+
+    Raises
+    ------
+    InputError
+        If the method or an option is unknown, or an argument is out of range.
+    UnsupportedError
+        If the method cannot honour a feature of the problem.
+    InvalidSolutionError
+        If your own method returns a solution that the checker rejects.
+
+    Warns
+    -----
+    ModelWarning
+        Once, with all the statements that surely do not do what their author meant.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> crew = project.add_resource("crew", capacity=2)
+    >>> dig, pour = project.add_activity("dig", 3, {crew: 2}), project.add_activity("pour", 2, {crew: 1})
+    >>> _ = project.add_precedence(dig, pour)
+    >>> result = cm.solve(project, time_limit=10)
+    >>> print(result.status, result.objective, result.lower_bound, result.gap)
+    optimal 5 5 0.0
+    >>> result.solution[pour]
+    Scheduled(start=3, end=5, mode=0)
     """
     run = new_run(
         problem, method, time_limit=time_limit, workers=workers, seed=seed, max_evaluations=max_evaluations
@@ -109,11 +162,42 @@ def lower_bound(
     time_limit: float | None = 60,
     **options: Any,
 ) -> Bound:
-    """Prove a lower bound on the objective. Its value is infinite where it proves infeasibility.
+    """Prove a lower bound on the objective, without looking for a solution.
 
-    `method` is a bound's name, or a callable that takes the problem and returns a number; `options` go to it.
-    `upper_bound` is the objective of a known solution: it narrows the search, which ends on reaching it. The
-    bound is valid even if that value is wrong.
+    Parameters
+    ----------
+    problem
+        A problem of any family.
+    method
+        `"auto"`, the name of one of the family's bounds, or a function that takes the problem and returns a
+        number.
+    upper_bound
+        The objective of a known solution. It narrows the search, which ends on reaching it. The bound is
+        valid even if this value is wrong.
+    time_limit
+        Seconds for the whole call, or None for no limit. Ctrl-C also ends it with the bound so far.
+    **options
+        Go to the method.
+
+    Returns
+    -------
+    Bound
+        Its `value` is infinite where it proves that the problem is infeasible.
+
+    Raises
+    ------
+    InputError
+        If the method or an option is unknown, or your own method returns no number.
+    UnsupportedError
+        If the method cannot honour a feature of the problem.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> _ = project.add_precedence(project.add_activity("dig", 3), project.add_activity("pour", 2), min_lag=1)
+    >>> cm.lower_bound(project, method="earliest-start").value
+    6
     """
     run = new_run(problem, method, time_limit=time_limit, workers=1, upper_bound=upper_bound)
     chosen = choose(method, registry.methods(run.family, "bounds"), "bound")

@@ -73,11 +73,40 @@ def read(
     encoding: str | None = None,
     **options: Any,
 ) -> Any:
-    """The problem in a file or a folder of tables, or the `Result` in a result file. It may be gzipped.
+    """Read a problem or a result from a file, or a project from a folder of tables.
 
-    The format is told from the content where it can be. `options` go to the format's reader. With `expect`,
-    such as `Project` or `Result`, a file that holds anything else is refused, and type checkers know the
-    type; without it they assume some `Problem`.
+    Parameters
+    ----------
+    path
+        The file, which may be gzipped, or the folder.
+    format
+        The name of the format, such as `"psplib"`. By default it is told from the content and the suffix.
+    expect
+        A type, such as `Project` or `Result`. A file that holds anything else is refused, and type checkers
+        know the type; without it they assume some `Problem`.
+    encoding
+        The code page of a text file that is not Unicode, such as `"cp1252"`.
+    **options
+        Go to the format's reader.
+
+    Returns
+    -------
+    Problem or Result
+        What the file holds.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, wrong or cut short, or its format cannot be told. The message names the file,
+        the place and the cause.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> from pathlib import Path
+    >>> _ = Path("house.csv").write_text("task,duration,predecessors\\ndig,3,\\npour,2,dig\\n")
+    >>> cm.read("house.csv", expect=cm.Project)
+    <Project 'house': 2 activities, 0 resources, 1 precedences>
     """
     if expect is not None and not (isinstance(expect, type) and issubclass(expect, Problem | Result)):
         raise InputError(f"expect must be Result or a type of problem, such as Project, not {quote(expect)}")
@@ -140,13 +169,34 @@ def _recognises(candidate: Format, source: Source) -> bool:
 
 
 def write(problem: Problem | Result, path: str | os.PathLike[str], format: str | None = None) -> None:
-    """Write a problem or a result as native JSON, replacing the file in one step.
+    """Write a problem or a result to a file. The file is replaced in one step, or not at all.
 
-    A path that ends in `.csv`, `.tsv` or `.xlsx` gets the solution of a result as a table.
+    Parameters
+    ----------
+    problem
+        A problem, or a `Result`.
+    path
+        Its suffix selects what is written. `.json` is the native file, and `.json.gz` packs it. `.csv`,
+        `.tsv` and `.xlsx` get the solution of a result as a table. A result of a plan from MS Project or
+        Primavera goes back into its own file, with the new dates, if the suffix is that of its kind: `.xml`
+        or `.xer`. Otherwise `.xml` gives a new file of MS Project XML, for any project with dates or its
+        result.
+    format
+        `"mspdi"` asks for that new file in any case.
 
-    A result of a plan from MS Project or Primavera goes back into its own file, with the new dates, if the
-    path ends as that kind of file does: in `.xml` or `.xer`. Otherwise `.xml` gives a new file of MS Project
-    XML, for any project with dates or its result. `format="mspdi"` asks for that new file in any case.
+    Raises
+    ------
+    InputError
+        If the suffix does not suit what is written, a table or a plan is asked of a result without a
+        solution, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.example("paint-shop")
+    >>> cm.write(project, "paint-shop.json")
+    >>> cm.read("paint-shop.json") == project
+    True
     """
     stated = problem.problem if isinstance(problem, Result) else problem
     if write_plan := plan_writer(stated, path, format, solved=isinstance(problem, Result)):
@@ -213,7 +263,33 @@ def require_kind(path: str | os.PathLike[str], *, tables: bool) -> str:
 
 
 def to_frame(result: Result) -> DataFrame:
-    """The solution of a result as a pandas DataFrame, with the columns of its CSV file."""
+    """Turn the solution of a result into a pandas DataFrame.
+
+    Parameters
+    ----------
+    result
+        What `solve` or `replan` returned.
+
+    Returns
+    -------
+    DataFrame
+        With the rows and the columns of the solution's CSV file.
+
+    Raises
+    ------
+    InputError
+        If the result has no solution, or its problem was changed afterwards.
+    ImportError
+        If pandas is not installed.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> _ = project.add_precedence(project.add_activity("dig", 3), project.add_activity("pour", 2))
+    >>> cm.to_frame(cm.solve(project))[["activity", "start", "end"]].values.tolist()
+    [['dig', 0, 3], ['pour', 3, 5]]
+    """
     from pandas import DataFrame
 
     columns, *rows = plain_table(_rows(result))

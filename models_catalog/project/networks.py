@@ -72,12 +72,47 @@ def random_project(
 ) -> Project:
     """A random project network with a chosen density and resource tightness.
 
-    `density` is the number of precedences for each activity, and `width` the mean size of a layer (0: the
-    root of `activities`). `usage` is the share of the resources that an activity needs. At `tightness` 0 the
-    earliest-start schedule fits, and at 1 a capacity is the largest demand. Several `modes` share a budget.
-    `weekends` are "open", "reduced" (half capacity), "closed" (durations are then at most 5) or "paused"
-    (closed, and activities pause). `max_lags` is the share of the precedences with a maximum lag.
+    It always has a schedule.
 
+    Parameters
+    ----------
+    activities
+        How many there are.
+    resources
+        How many renewable resources there are.
+    density
+        The number of precedences for each activity, as far as the layers of the network allow.
+    width
+        The mean number of activities in a layer. With 0 it is the root of `activities`.
+    usage
+        The share of the resources that an activity needs.
+    tightness
+        At 0 the earliest-start schedule fits, and at 1 each capacity is the largest demand.
+    max_duration
+        The longest duration, at most 1,000.
+    modes
+        How many each activity has. With several, they share a budget.
+    weekends
+        `"open"`; `"reduced"` for half the capacity; `"closed"`, where durations are at most 5; or `"paused"`,
+        which is closed with activities that pause.
+    max_lags
+        The share of the precedences that have a maximum lag.
+    seed
+        The same seed gives the same project.
+
+    Returns
+    -------
+    Project
+        It minimises the makespan.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the project would be too large.
+
+    Examples
+    --------
+    >>> from models_catalog.project import random_project
     >>> random_project(activities=100, density=2)
     <Project 'random-100-0': 100 activities, 4 resources, 200 precedences>
     """

@@ -27,8 +27,30 @@ def random_machine_shop(
 ) -> Project:
     """A job shop with manual and automatic phases, a pool of workers, setups and breaks.
 
-    `route_length` is the mean number of operations of a job. The defaults give the paper's size.
+    The defaults give the size of the shop in Ibaraki, *Metaheuristic algorithms as problem-solving engines*.
 
+    Parameters
+    ----------
+    jobs, machines, workers
+        How many there are of each.
+    route_length
+        The mean number of operations of a job, from 1 to the number of machines.
+    seed
+        The same seed gives the same shop.
+
+    Returns
+    -------
+    Project
+        It minimises the makespan, in periods of 10 minutes.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the shop would be too large.
+
+    Examples
+    --------
+    >>> from models_catalog.project import random_machine_shop
     >>> len(random_machine_shop().activities)
     161
     """

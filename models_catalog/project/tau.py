@@ -41,10 +41,40 @@ def tau_extension(
 ) -> Project:
     """A project extended at random to RCPSP/τ+, by the recipe of Kusakabe and Nakamori.
 
-    A plain precedence gets a minimum lag with probability `min_lags`, or a maximum lag with probability
-    `max_lags`. A `horizon` of 0 means 200, or the sum of the durations if that is more. With `feasible`, up
-    to `draws` extensions are drawn until one has a schedule.
+    Precedences get lags, and demands and capacities come to vary by period.
 
+    Parameters
+    ----------
+    project
+        What to extend. It is not changed.
+    horizon
+        That of the new project. With 0 it is 200, or the sum of the durations if that is more.
+    min_lags
+        The chance that a plain precedence gets a minimum lag.
+    max_lags
+        The chance that it gets a maximum lag instead.
+    feasible
+        Whether to draw again until CP-SAT finds a schedule. Most draws have none.
+    draws
+        The most draws that this takes.
+    seed
+        The same seed gives the same project.
+
+    Returns
+    -------
+    Project
+        The extended copy.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or `feasible` is set and no draw has a schedule.
+    UnsupportedError
+        If the project has a feature that the recipe does not know.
+
+    Examples
+    --------
+    >>> from models_catalog.project import random_project, tau_extension
     >>> tau_extension(random_project(activities=10)).horizon
     200
     """
@@ -82,7 +112,27 @@ def random_tau(
     draws: int = 200,
     seed: int = 0,
 ) -> Project:
-    """A random RCPSP/τ+ instance: `random_project`, and then `tau_extension`."""
+    """A random RCPSP/τ+ instance: `random_project`, and then `tau_extension`.
+
+    Parameters
+    ----------
+    activities, resources, density, usage, tightness
+        The network, as in `random_project`.
+    horizon, min_lags, max_lags, feasible, draws
+        Its extension, as in `tau_extension`.
+    seed
+        The same seed gives the same project.
+
+    Returns
+    -------
+    Project
+        It has a schedule, unless `feasible` is false.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or no draw has a schedule.
+    """
     network = random_project(
         activities=activities,
         resources=resources,

@@ -75,12 +75,52 @@ class ByActivity(Mapping[str, _Item]):
 
 
 class ProjectModel(Built):
-    """A project in a `CpModel`, with the schedules that end by `horizon`.
+    """A project in a `CpModel`, with the schedules that end by `horizon`. `build` returns it.
 
-    `start[a]` is a variable, `end[a]` a variable or `start[a] + duration`, and `mode[a]` a list of literals,
-    one a mode. `starts`, `ends` and `mode_literals` hold the same in the order of the activities.
-    `present[a]` is a literal; where it is false, the start and the end mean nothing. `staff[a]` maps each
-    pair of a person's name and a skill to a literal.
+    The attributes by activity take a handle or a name.
+
+    Parameters
+    ----------
+    project
+        What to state.
+    model
+        The model to add to; by default a new one.
+    formulation
+        How renewable resources are stated: `"interval"` or `"time-indexed"`.
+    horizon
+        The latest end. It is never above the project's own, and by default is one that loses no optimum.
+    domains
+        Start domains that propagation has already narrowed. `solve` passes them, and `build` does not.
+
+    Attributes
+    ----------
+    start : Mapping
+        By activity, an integer variable.
+    end : Mapping
+        By activity, a variable, or `start[a] + duration` where that is fixed.
+    mode : Mapping
+        By activity, a list of literals, one for each mode.
+    present : Mapping
+        By activity, a literal. Where it is false, the start and the end mean nothing.
+    staff : Mapping
+        By activity, a literal for each pair of a person's name and a skill.
+    starts : list
+        The starts, in the order of the activities.
+    ends : list
+        The ends, in that order.
+    mode_literals : list
+        The lists of literals, in that order.
+    makespan : IntVar
+        A variable that equals the latest end.
+    horizon : int
+        The latest end that the model allows.
+
+    Raises
+    ------
+    InputError
+        If the formulation is unknown.
+    UnsupportedError
+        If the formulation cannot state a feature of the project, or the model would be too large.
     """
 
     objective: Term
@@ -135,7 +175,23 @@ class ProjectModel(Built):
         }
 
     def interval(self, activity: Activity | str) -> cp_model.IntervalVar:
-        """An interval from the activity's start to its end, for constraints such as `add_no_overlap`."""
+        """Give an activity's interval, for constraints such as `add_no_overlap`.
+
+        Parameters
+        ----------
+        activity
+            Its handle or its name.
+
+        Returns
+        -------
+        IntervalVar
+            From its start to its end. It is optional if the activity may be left out.
+
+        Raises
+        ------
+        InputError
+            If the project has no such activity.
+        """
         position, variables = self._positions[self._project.activity(activity).name], self._variables
         if variables.absent[position] < 0:
             return variables.whole(position)
@@ -147,16 +203,39 @@ class ProjectModel(Built):
         return {name: position for position, name in enumerate(self.start)}
 
     def expression(self, objective: Objective | str) -> tuple[cp_model.LinearExprT, int]:
-        """Another objective plus the soft costs, as an integer expression, and its scale.
+        """State another objective, with the soft costs. Call it before `add_hint`.
 
-        Call it before `add_hint`. A derived horizon is only known to suit the project's own objective.
+        A derived horizon is only known to suit the project's own objective.
+
+        Parameters
+        ----------
+        objective
+            An objective, or the name of a measure.
+
+        Returns
+        -------
+        expression : LinearExprT
+            An integer expression.
+        scale : int
+            How many times the objective that expression is.
+
+        Raises
+        ------
+        UnsupportedError
+            If the formulation cannot state that objective.
         """
         priced = compile_project(self._project, as_objective(objective))
         FORMULATIONS[self._formulation][0].require(priced.features)
         return total_cost(self._variables, priced)
 
     def keep_at_most(self, objective: Number) -> None:
-        """Leave out the schedules whose objective is above that value."""
+        """Leave out the schedules whose objective is above a value.
+
+        Parameters
+        ----------
+        objective
+            The value, in the project's own units.
+        """
         self.model.add_linear_constraint(
             self.objective, cp_model.INT_MIN, scaled_ceiling(self.scale, objective)
         )
@@ -164,7 +243,26 @@ class ProjectModel(Built):
     def add_hint(self, solution: Any) -> None:
         """Hint every variable from a schedule, or as many as follow from a partial one.
 
-        An optional activity that the schedule lacks is hinted as left out.
+        Parameters
+        ----------
+        solution : Result or Schedule or mapping
+            In any form that `check` takes. An optional activity that it lacks is hinted as left out.
+
+        Raises
+        ------
+        InputError
+            If it cannot be read as a schedule of the project.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project(horizon=9)
+        >>> dig = project.add_activity("dig", 3)
+        >>> built = cm.build(project)
+        >>> built.add_hint({dig: 2})
+        >>> hint = built.model.proto.solution_hint
+        >>> dict(zip(hint.vars, hint.values))[built.start[dig].index]
+        2
         """
         schedule = as_schedule(self._project, solution.solution if isinstance(solution, Result) else solution)
         variables, values = self._variables, Valuation()
@@ -197,7 +295,18 @@ class ProjectModel(Built):
         )
 
     def solution(self, solver: Values) -> Schedule:
-        """The schedule that a solver, or a solution callback, holds."""
+        """Read a schedule from CP-SAT.
+
+        Parameters
+        ----------
+        solver
+            A solver that has found a solution of the model, or a solution callback.
+
+        Returns
+        -------
+        Schedule
+            With the modes and the staff, and without the activities that are left out.
+        """
         value, entries, staff = solver.value, {}, {}
         for activity, (name, literals) in enumerate(zip(self.start, self.mode_literals, strict=True)):
             if self._variables.absent[activity] >= 0 and not value(self.present[name]):

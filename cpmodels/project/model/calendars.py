@@ -40,20 +40,34 @@ class _Shift(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Calendar:
-    """When a resource works. At other times its capacity is 0.
+    """Working time, for a resource, an activity or a lag in a project with a `start` date.
 
-    `days` is the working week. A shift is text such as "08:00-12:00"; with none, a working day is whole. It
-    may name days of its own ("Sat 08:00-12:00"), on which it replaces the usual shifts, and may limit the
-    capacity ("22:00-06:00[1]"). A shift belongs to the day on which it begins. `days_off` holds dates, and
-    pairs of a first and a last date.
+    Parameters
+    ----------
+    days
+        The working week, such as `"Mon-Fri"` or `"Mon-Wed, Sat"`.
+    shifts
+        Text such as `"08:00-12:00"`; with none, a working day is whole. A shift may name days of its own
+        (`"Sat 08:00-12:00"`), on which it replaces the usual shifts, and may limit the capacity
+        (`"22:00-06:00[1]"`). It belongs to the day on which it begins.
+    days_off
+        Dates, and pairs of a first and a last date.
+    special_days
+        By date, or by such a pair, the shifts that replace the usual ones then: an extra working day, a short
+        day, or with shifts that name days, another working week. A day off stays off.
 
-    `special_days` maps a date, or such a pair, to the shifts that replace the usual ones then: an extra
-    working day, a short day, or with shifts that name days, another working week. A day off stays off.
+    Raises
+    ------
+    InputError
+        If a day, a shift or a date cannot be read, shifts overlap, or no day is a working day.
 
-    >>> Calendar("Mon-Wed, Fri", shifts=["06:00-14:00"], days_off=["2027-12-24"]).days
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> cm.Calendar("Mon-Wed, Fri", shifts=["06:00-14:00"], days_off=["2027-12-24"]).days
     ('Mon', 'Tue', 'Wed', 'Fri')
     >>> summer = {("2027-07-01", "2027-08-31"): "Mon-Thu 07:00-15:00", "2027-09-04": "08:00-12:00"}
-    >>> len(Calendar(shifts="08:00-16:00", special_days=summer).special_days)
+    >>> len(cm.Calendar(shifts="08:00-16:00", special_days=summer).special_days)
     2
     """
 

@@ -65,7 +65,7 @@ class Contents:
 
     @property
     def horizon(self) -> int | None:
-        """The time by which every activity ends, or None."""
+        """The time by which every activity ends, or None. It may be set, also to a date."""
         return self._horizon
 
     @horizon.setter
@@ -145,21 +145,89 @@ class Contents:
         return self._objective
 
     def resource(self, resource: Resource | str) -> Resource:
-        """The resource with that name."""
+        """Look up a resource.
+
+        Parameters
+        ----------
+        resource
+            Its name, or a handle from this project or a copy.
+
+        Returns
+        -------
+        Resource
+            Its present record, which differs from the handle after `update_resource`.
+
+        Raises
+        ------
+        InputError
+            If the project has no such resource.
+        """
         return self._find(resource, Resource, self._resources)
 
     def activity(self, activity: Activity | str) -> Activity:
-        """The activity with that name."""
+        """Look up an activity or a group.
+
+        Parameters
+        ----------
+        activity
+            Its name, or a handle from this project or a copy.
+
+        Returns
+        -------
+        Activity
+            Its present record, which differs from the handle after `update_activity`.
+
+        Raises
+        ------
+        InputError
+            If the project has no such activity.
+        """
         return self._find(activity, Activity, self._activities)
 
     def stock(self, stock: Stock | str) -> Stock:
-        """The stock with that name."""
+        """Look up a stock.
+
+        Parameters
+        ----------
+        stock
+            Its name, or a handle from this project or a copy.
+
+        Returns
+        -------
+        Stock
+            Its present record, which differs from the handle after `update_stock`.
+
+        Raises
+        ------
+        InputError
+            If the project has no such stock.
+        """
         return self._find(stock, Stock, self._stocks)
 
     def setup_time(
         self, resource: Resource | str, before: Activity | str | None, after: Activity | str
     ) -> int:
-        """The setup between two neighbours on a machine; or the first setup, where `before` is None."""
+        """Look up the setup between two neighbours on a machine.
+
+        Parameters
+        ----------
+        resource
+            The machine.
+        before
+            The earlier activity, or None for the machine's first setup.
+        after
+            The later activity.
+
+        Returns
+        -------
+        int
+            The time that `add_setup` gave this pair, or else that of their products, or else 0.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown.
+        """
         machine, second = self.resource(resource).name, self.activity(after)
         table = self._product_setups.get(machine)
         if before is None:
@@ -170,11 +238,61 @@ class Contents:
         return 0 if table is None else table.between(first.product, second.product)
 
     def date_of(self, time: int, *, end: bool = False) -> date:
-        """The date of a time, or its datetime where periods are not days. An `end` gives the last day."""
+        """Turn a time into a date.
+
+        Parameters
+        ----------
+        time
+            The periods since the project's `start`.
+        end
+            Whether the time is an end. Where periods are whole days, the date is then the last day before it.
+
+        Returns
+        -------
+        date
+            A date where periods are whole days, and otherwise a `datetime`.
+
+        Raises
+        ------
+        InputError
+            If the project has no `start`, or the date lies outside the years 1 to 9999.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project(start="2027-03-01")
+        >>> print(project.date_of(5), project.date_of(5, end=True))
+        2027-03-06 2027-03-05
+        """
         return self._dated().date_of(integer(time, "time"), end=end)
 
     def time_of(self, day: date | str, *, end: bool = False) -> int:
-        """The time of a date as a release; or with `end` as a deadline, which includes the day."""
+        """Turn a date into a time.
+
+        Parameters
+        ----------
+        day
+            A date, a datetime, or the ISO text of either.
+        end
+            Whether to read it as a deadline, which includes the day of a date, and not as a release.
+
+        Returns
+        -------
+        int
+            The first time that is not before `day`; with `end`, the last one that is not after it.
+
+        Raises
+        ------
+        InputError
+            If the project has no `start`, or `day` is no date.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project(start="2027-03-01")
+        >>> project.time_of("2027-03-05"), project.time_of("2027-03-05", end=True)
+        (4, 5)
+        """
         return self._dated().time_of(as_date(day, "the date"), end=end)
 
     def _find(self, handle: object, kind: type[_Handle], own: Mapping[str, _Handle]) -> _Handle:

@@ -28,7 +28,33 @@ class Editing(Contents):
     """The methods of `Project` that change what is there."""
 
     def update_resource(self, resource: Resource | str, /, **changes: Any) -> Resource:
-        """Change arguments of `add_resource`, and return the new record. The old handle still works."""
+        """Change a resource.
+
+        Parameters
+        ----------
+        resource
+            Its handle or its name.
+        **changes
+            New values for arguments of `add_resource`, other than `name` and `renewable`.
+
+        Returns
+        -------
+        Resource
+            The new record. The old handle still works.
+
+        Raises
+        ------
+        InputError
+            If `add_resource` would refuse the values, or the resource's setups, orders or users do not allow
+            them.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
+        >>> project.update_resource(project.add_resource("crew", 2), capacity=3).capacity
+        3
+        """
         old = self.resource(resource)
         with located(f"resource {quote(old.name)}"):
             given = arguments.changed_resource(old, changes)
@@ -46,7 +72,25 @@ class Editing(Contents):
         return new
 
     def update_stock(self, stock: Stock | str, /, **changes: Any) -> Stock:
-        """Change arguments of `add_stock`, and return the new record. The old handle still works."""
+        """Change a stock.
+
+        Parameters
+        ----------
+        stock
+            Its handle or its name.
+        **changes
+            New values for arguments of `add_stock`, other than `name`.
+
+        Returns
+        -------
+        Stock
+            The new record. The old handle still works.
+
+        Raises
+        ------
+        InputError
+            If `add_stock` would refuse the values.
+        """
         old = self.stock(stock)
         with located(f"stock {quote(old.name)}"):
             given = arguments.changed_stock(old, changes)
@@ -55,9 +99,37 @@ class Editing(Contents):
         return self._stocks[old.name]
 
     def update_activity(self, activity: Activity | str, /, **changes: Any) -> Activity:
-        """Change arguments of `add_activity` or `add_group`, and return the new record.
+        """Change an activity or a group.
 
-        The old handle still works. The members of a group cannot change.
+        Where the modes change, each `in_mode` in a constraint or the objective follows its mode, and is 0
+        once that is gone.
+
+        Parameters
+        ----------
+        activity
+            Its handle or its name.
+        **changes
+            New values for arguments of `add_activity` or `add_group`, other than `name` and `members`. An
+            activity with several modes takes new `modes`, not a `duration` or `demands`.
+
+        Returns
+        -------
+        Activity
+            The new record. The old handle still works.
+
+        Raises
+        ------
+        InputError
+            If `add_activity` would refuse the values, or an activity in a choice would cease to be optional.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
+        >>> dig = project.add_activity("dig", 3)
+        >>> _ = project.update_activity(dig, duration=5)
+        >>> project.activity(dig).duration
+        5
         """
         old = self.activity(activity)
         with located(f"activity {quote(old.name)}"):
@@ -71,8 +143,16 @@ class Editing(Contents):
     def remove_activity(self, activity: Activity | str) -> None:
         """Remove an activity with its precedences and setups, or a group without its members.
 
-        First remove the linear constraints and choices that name it, and any group of which it is the only
-        member.
+        Parameters
+        ----------
+        activity
+            Its handle or its name.
+
+        Raises
+        ------
+        InputError
+            If a linear constraint, a choice or the objective names it, or it is the only member of a group.
+            Remove those first.
         """
         name = self.activity(activity).name
         self._refuse_if_needed(name)
@@ -91,7 +171,20 @@ class Editing(Contents):
     def remove_precedence(
         self, before: Precedence | Activity | str, after: Activity | str | None = None
     ) -> None:
-        """Remove the precedence with that handle, or all those from `before` to `after`."""
+        """Remove one precedence, or all those from one activity to another.
+
+        Parameters
+        ----------
+        before
+            What `add_precedence` returned, or the earlier activity.
+        after
+            The later activity, if `before` is one.
+
+        Raises
+        ------
+        InputError
+            If there is no such precedence.
+        """
         if isinstance(before, Precedence) and after is None:
             self._remove(before, self._precedences)
             return
@@ -102,11 +195,33 @@ class Editing(Contents):
         self._precedences, self._instance = kept, None
 
     def remove_constraint(self, constraint: LinearConstraint) -> None:
-        """Remove the linear constraint with that handle."""
+        """Remove a linear constraint.
+
+        Parameters
+        ----------
+        constraint
+            What `add_constraint` returned, or a member of `constraints`.
+
+        Raises
+        ------
+        InputError
+            If it is not part of the project.
+        """
         self._remove(constraint, self._constraints)
 
     def remove_choice(self, choice: Alternatives) -> None:
-        """Remove the choice with that handle. Its activities stay optional."""
+        """Remove a choice. Its activities stay optional.
+
+        Parameters
+        ----------
+        choice
+            What `add_choice` returned, or a member of `choices`.
+
+        Raises
+        ------
+        InputError
+            If it is not part of the project.
+        """
         self._remove(choice, self._choices)
 
     def _put_activity(self, name: str, given: Mapping[str, Any]) -> Activity:

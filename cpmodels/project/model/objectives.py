@@ -12,9 +12,9 @@ from types import MappingProxyType
 from typing import Any, ClassVar
 
 from cpmodels.core.errors import InputError, quote, unknown
-from cpmodels.core.linear import Expression
+from cpmodels.core.linear import Expression, sum_text
 from cpmodels.core.result import Number
-from cpmodels.core.values import integer, name_text, pairs, plain, rational
+from cpmodels.core.values import integer, name_text, pairs, rational
 
 
 class Objective:
@@ -22,22 +22,28 @@ class Objective:
 
     Parameters
     ----------
-    weights : mapping of str to number
-        The weight of each measure, by its name, such as "makespan".
+    weights
+        The weight of each measure, by its name, such as `"makespan"`.
 
     Attributes
     ----------
-    weights : mapping of str to Fraction
-        The positive ones of those.
-    peaks : mapping of str to Fraction
-        By resource, the weight of its peak use.
-    linear : Expression
+    weights
+        The positive ones of those, as fractions.
+    peaks
+        By the name of a resource, the weight of its peak use.
+    linear
         The part that is linear in starts, ends, modes and presence.
 
     Raises
     ------
     InputError
         If a measure is unknown, or its weight is negative.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> cm.Objective({"makespan": 1, "tardy-count": 5}) == cm.Makespan() + 5 * cm.TardyCount()
+    True
     """
 
     _takes_expressions = True
@@ -45,6 +51,8 @@ class Objective:
     linear = Expression({})
 
     def __init__(self, weights: Mapping[str, Number]) -> None:
+        if not isinstance(weights, Mapping):
+            raise InputError(f"Objective takes a mapping from measures to weights, not {quote(weights)}")
         exact = {}
         for name, weight in weights.items():
             if name not in MEASURES:
@@ -88,12 +96,7 @@ class Objective:
 
     def __repr__(self) -> str:
         peaks = ((f"peak-use({name})", weight) for name, weight in self.peaks.items())
-        terms = [
-            str(name) if weight == 1 else f"{plain(weight)} * {name}"
-            for name, weight in (*self.weights.items(), *peaks, *self.linear.terms.items())
-        ]
-        terms += [str(plain(self.linear.constant))] if self.linear.constant else []
-        return " + ".join(terms).replace("+ -", "- ") or "0"
+        return sum_text((*self.weights.items(), *peaks, *self.linear.terms.items()), self.linear.constant)
 
 
 def combined(weights: Mapping[str, Number], peaks: Mapping[str, Fraction], linear: Expression) -> Objective:
@@ -115,77 +118,143 @@ class _Measure(Objective):
 
 
 class Makespan(_Measure):
-    """The latest end of any activity."""
+    """The objective of the latest end of any activity. It is the default.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "makespan"
 
 
 class MaxLateness(_Measure):
-    """The greatest `end - due` among the activities with a due date. It may be negative."""
+    """The objective of the greatest `end - due` among the activities with a due date. It may be negative.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "max-lateness"
 
 
 class TotalTardiness(_Measure):
-    """The sum of `weight * max(0, end - due)`."""
+    """The objective that sums `activity.weight * max(0, end - due)`.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "total-tardiness"
 
 
 class TotalEarliness(_Measure):
-    """The sum of `weight * max(0, due - end)`."""
+    """The objective that sums `activity.weight * max(0, due - end)`.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "total-earliness"
 
 
 class TotalCompletion(_Measure):
-    """The sum of `weight * end`."""
+    """The objective that sums `activity.weight * end`.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "total-completion"
 
 
 class TardyCount(_Measure):
-    """The sum of the weights of the activities that end after their due date."""
+    """The objective that sums the weights of the activities that end after their due date.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "tardy-count"
 
 
 class StartCost(_Measure):
-    """The sum of the activities' `start_cost` at their starts."""
+    """The objective that sums the activities' `start_cost` at their starts.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "start-cost"
 
 
 class MaxTardiness(_Measure):
-    """The greatest `weight * max(0, end - due)`."""
+    """The objective of the greatest `activity.weight * max(0, end - due)`.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "max-tardiness"
 
 
 class TotalCost(_Measure):
-    """The sum of the `cost` of the chosen modes."""
+    """The objective that sums the `cost` of the chosen modes.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "total-cost"
 
 
 class TotalSetup(_Measure):
-    """The sum of the setup times between neighbours on all machines, first setups included."""
+    """The objective that sums the setups between neighbours on all machines, first setups included.
+
+    Parameters
+    ----------
+    weight
+        Its factor in a sum of objectives.
+    """
 
     name = "total-setup"
 
 
 class PeakUse(Objective):
-    """The sum of `weight` times the highest load of each of some renewable resources.
+    """The objective that sums the highest loads of some renewable resources, each times its weight.
 
     Parameters
     ----------
-    weights : mapping
+    weights
         The weight of each resource, by its handle or its name.
 
     Raises
     ------
     InputError
-        If a weight is negative.
+        If a weight is negative, or a resource is given twice.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> cm.PeakUse({"crew": 2, "crane": 5})
+    2 * peak-use(crew) + 5 * peak-use(crane)
     """
 
     def __init__(self, weights: Mapping[Any, Number]) -> None:
@@ -217,15 +286,33 @@ def as_objective(value: object) -> Objective:
 
 @dataclass(frozen=True, init=False)
 class PiecewiseLinear:
-    """A cost through `(time, cost)` points, continued beyond the first and the last at the end slopes.
+    """A cost that depends on a time, for `start_cost`. Call it with a time to get the cost.
 
-    >>> PiecewiseLinear([(0, 10), (5, 0), (6, 3)])(8)
+    Parameters
+    ----------
+    points
+        Pairs `(time, cost)` in rising order of time. The cost is linear between them, and goes on beyond the
+        first and the last at the end slopes. One point makes a constant.
+
+    Attributes
+    ----------
+    slopes
+        The slope from each point on; the last repeats the one before.
+
+    Raises
+    ------
+    InputError
+        If there is no point, or the times do not rise.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> cm.PiecewiseLinear([(0, 10), (5, 0), (6, 3)])(8)
     Fraction(9, 1)
     """
 
     points: tuple[tuple[int, Fraction], ...]
     slopes: tuple[Fraction, ...]
-    """The slope from each point on; the last repeats the one before."""
 
     def __init__(self, points: Iterable[tuple[int, Number]]) -> None:
         exact = tuple(

@@ -17,9 +17,22 @@ StepList: TypeAlias = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True, init=False)
 class Steps:
-    """A capacity given by its changes: `(time, value)` pairs from time 0, whose last value holds on.
+    """A capacity given by its changes.
 
-    >>> Steps([(0, 4), (100, 0), (120, 6)]).at(110)
+    Parameters
+    ----------
+    steps
+        Pairs `(time, value)`, or a mapping, in rising order from time 0. The last value holds on.
+
+    Raises
+    ------
+    InputError
+        If the steps do not begin at time 0, their times do not rise, or a value is negative.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> cm.Steps([(0, 4), (100, 0), (120, 6)]).at(110)
     0
     """
 
@@ -29,7 +42,18 @@ class Steps:
         object.__setattr__(self, "steps", _step_list(steps))
 
     def at(self, time: int) -> int:
-        """The capacity in the period that begins at `time`."""
+        """Look up the capacity in one period.
+
+        Parameters
+        ----------
+        time
+            When the period begins.
+
+        Returns
+        -------
+        int
+            The value of the last step up to then.
+        """
         return _value_at(self.steps, time)
 
 
@@ -37,12 +61,32 @@ class Steps:
 class Repeating:
     """A capacity that repeats for ever, such as shifts or weeks.
 
-    `pattern` is a list by period, or `Steps` with a `period`. With `repeat_from`, the part before that time
-    happens once and the next `period` periods repeat.
+    Parameters
+    ----------
+    pattern
+        The capacity from time 0 on: a list by period, or `Steps`.
+    period
+        The length of the part that repeats. `Steps` need it; for a list it is by default all that follows
+        `repeat_from`. The last value holds on to the end of the period.
+    repeat_from
+        The part before this time happens once.
 
-    >>> Repeating([2, 2, 2, 2, 2, 0, 0]).at(12)
+    Attributes
+    ----------
+    steps
+        The pattern as pairs `(time, value)`.
+
+    Raises
+    ------
+    InputError
+        If the pattern is empty or reaches beyond `repeat_from + period`, or `Steps` have no `period`.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> cm.Repeating([2, 2, 2, 2, 2, 0, 0]).at(12)
     0
-    >>> Repeating(Steps([(0, 0), (8, 3), (16, 0)]), period=24).at(33)
+    >>> cm.Repeating(cm.Steps([(0, 0), (8, 3), (16, 0)]), period=24).at(33)
     3
     """
 
@@ -69,7 +113,18 @@ class Repeating:
         object.__setattr__(self, "repeat_from", repeat_from)
 
     def at(self, time: int) -> int:
-        """The capacity in the period that begins at `time`."""
+        """Look up the capacity in one period.
+
+        Parameters
+        ----------
+        time
+            When the period begins.
+
+        Returns
+        -------
+        int
+            The value of the pattern, repeated up to then.
+        """
         if time >= self.repeat_from:
             time = self.repeat_from + (time - self.repeat_from) % self.period
         return _value_at(self.steps, time)

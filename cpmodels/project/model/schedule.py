@@ -10,7 +10,17 @@ from cpmodels.project.model.records import Activity
 
 
 class Scheduled(NamedTuple):
-    """When an activity runs, `[start, end)`, and the index of its mode."""
+    """When and how an activity runs: an entry of a `Schedule`.
+
+    Attributes
+    ----------
+    start
+        Its first period.
+    end
+        The time after its last period, with any pauses and any hold.
+    mode
+        The index of its mode.
+    """
 
     start: int
     end: int
@@ -20,12 +30,22 @@ class Scheduled(NamedTuple):
 class Schedule(Mapping[str, Scheduled], Displayable):
     """The start, end and mode of each activity that is done, by its name or its handle.
 
+    It is a read-only mapping. `solve` returns one in `Result.solution`, and `check` also takes plain
+    mappings.
+
     Parameters
     ----------
-    entries : mapping of str to Scheduled
-        By name. An optional activity without an entry is left out.
-    staff : mapping, optional
+    entries
+        By name, when and how each activity runs. An optional activity without an entry is left out.
+    staff
         By the name of an activity, the skill that each of its people gives, by their names.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> schedule = cm.Schedule({"dig": cm.Scheduled(0, 3), "pour": cm.Scheduled(3, 5)})
+    >>> schedule["pour"].start, schedule.makespan
+    (3, 5)
     """
 
     def __init__(
@@ -44,7 +64,13 @@ class Schedule(Mapping[str, Scheduled], Displayable):
         return len(self._entries)
 
     def items(self) -> ItemsView[str, Scheduled]:
-        """The names with their entries."""
+        """List the entries.
+
+        Returns
+        -------
+        ItemsView
+            The name of each activity that is done, with its `Scheduled`.
+        """
         return self._entries.items()
 
     @property

@@ -13,9 +13,16 @@ from cpmodels.project.model.records import Activity, Setup
 
 @dataclass(frozen=True)
 class ProductSetups:
-    """A machine's setups: `times` by pair of products `(before, after)`, or one time for any change.
+    """A machine's setups by product. `Project.set_setups` returns it.
 
-    The machine's first activity starts no earlier than the time that `first` gives for its product.
+    Attributes
+    ----------
+    resource
+        The name of the machine.
+    times
+        One time for any change of product, or a time for each pair `(before, after)`.
+    first
+        By product, the earliest start of the machine's first activity.
     """
 
     resource: str
@@ -23,7 +30,18 @@ class ProductSetups:
     first: Mapping[str, int] = field(hash=False)
 
     def between(self, before: str | None, after: str | None) -> int:
-        """The time from one product to another. An activity without a product has none."""
+        """Look up the time from one product to another.
+
+        Parameters
+        ----------
+        before, after
+            The products. None stands for an activity without one, which has no setup.
+
+        Returns
+        -------
+        int
+            The setup time, which is 0 for a pair that is not listed.
+        """
         if before is None or after is None:
             return 0
         if isinstance(self.times, int):

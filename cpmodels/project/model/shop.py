@@ -26,7 +26,18 @@ _SHOPS_ORDER = 0
 
 @dataclass(frozen=True)
 class Job:
-    """A job's activities. `last` carries its due date and weight: the last operation, or a milestone."""
+    """The activities of a job. `Shop.add_job` returns it.
+
+    Attributes
+    ----------
+    name
+        The job's name.
+    operations
+        Its activities, in the order they were given.
+    last
+        The activity that carries its due date, deadline and weight: the last operation, or for a job that is
+        not `ordered` a milestone after them all.
+    """
 
     name: str
     operations: tuple[Activity, ...]
@@ -36,9 +47,28 @@ class Job:
 class Shop(Project):
     """A project of jobs on machines. Every verb and every method of `Project` works on it.
 
-    With `permutation`, the jobs keep one order on all machines of capacity 1.
+    Parameters
+    ----------
+    name
+        The name that files, tables and pictures show.
+    horizon
+        The time or date by which every operation ends.
+    machines
+        The names of machines of capacity 1. `add_machine` adds others.
+    start, unit
+        The date of time 0 and the length of a period, as for a `Project`.
+    permutation
+        Whether the jobs keep one order on all machines of capacity 1.
 
-    >>> shop = Shop(machines=["saw", "lathe", "mill"])
+    Raises
+    ------
+    InputError
+        As `Project` does, or if two machines have one name.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> shop = cm.Shop(machines=["saw", "lathe", "mill"])
     >>> job = shop.add_job("shaft", [("saw", 2), {"lathe": 4, "mill": 6}], due=8)
     >>> [operation.name for operation in job.operations]
     ['shaft/1', 'shaft/2']
@@ -71,10 +101,41 @@ class Shop(Project):
         no_idle: bool = False,
         batch: bool = False,
     ) -> Resource:
-        """Add a machine; a `capacity` above 1 makes it a group of identical ones.
+        """Add a machine, or a group of identical ones.
 
-        `setups` is the time for any change of product, or maps `(product before, product after)` to a time.
-        The other parameters are those of `add_resource`.
+        Parameters
+        ----------
+        name
+            A name that no other resource has.
+        capacity
+            How many identical machines there are, in any form that `add_resource` takes; or the size of a
+            batch.
+        setups
+            The time for any change of product, or a time for each pair `(product before, product after)`.
+        calendar
+            When it works. The shop needs a `start`.
+        no_idle
+            Once started, it waits only for setups and through breaks.
+        batch
+            Operations that overlap on it have one product, one start and one end.
+
+        Returns
+        -------
+        Resource
+            The record, which is its handle.
+
+        Raises
+        ------
+        InputError
+            As `add_resource` does, or if it has setups and a capacity above 1 but no batches.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> shop = cm.Shop()
+        >>> booth = shop.add_machine("booth", setups=2)
+        >>> shop.product_setups[0].between("black", "white")
+        2
         """
         with located(f"machine {quote(name)}"):
             capacity = as_capacity(capacity)
@@ -94,7 +155,29 @@ class Shop(Project):
         *,
         first: Mapping[str, int] | None = None,
     ) -> ProductSetups:
-        """As in any project. A job that was given no product is a product of its own, by its name."""
+        """Set a machine's setups by product, as in any project.
+
+        A job that was given no product becomes a product of its own, by its name.
+
+        Parameters
+        ----------
+        resource
+            The machine.
+        times
+            One time for any change of product, or a time for each pair `(product before, product after)`.
+        first
+            By product, the earliest start of the machine's first operation.
+
+        Returns
+        -------
+        ProductSetups
+            The record.
+
+        Raises
+        ------
+        InputError
+            If the resource cannot have setups, or a time is negative or not whole.
+        """
         table = super().set_setups(resource, times, first=first)
         for operation, job in self._awaiting_product.items():
             if operation in self._activities and self._activities[operation].product is None:
@@ -119,10 +202,52 @@ class Shop(Project):
     ) -> Job:
         """Add a job, whose operations become the activities `name/1`, `name/2` and so on.
 
-        An operation is a pair `(machine, duration)`, a mapping from alternative machines to durations, or a
-        `Mode`. They run in the given order, at most `max_wait` apart; if not `ordered`, one at a time in any
-        order. `product`, by default the job's name, selects the setup times. A `blocking` job keeps each
-        machine until it starts on the next.
+        Parameters
+        ----------
+        name
+            The job's name.
+        operations : list
+            Each is a pair `(machine, duration)`, a mapping from alternative machines to durations, or a
+            `Mode`.
+        product
+            Selects its setups and its batches. In a shop with setups by product, it is by default the job's
+            name.
+        release
+            The time or date before which no operation starts.
+        due
+            The time or date from which objectives measure the job's tardiness, earliness and lateness.
+        deadline
+            The time or date by which the job must end.
+        weight
+            The job's factor in the objectives.
+        ordered
+            If false, the operations run one at a time in any order. The shop then also gets a resource and a
+            milestone with the job's name.
+        max_wait
+            The longest wait between one operation and the next; 0 for a job that never waits.
+        pausable
+            Whether its operations wait through the breaks of their resources.
+        blocking
+            Whether the job keeps each machine until it starts on the next.
+
+        Returns
+        -------
+        Job
+            Its activities.
+
+        Raises
+        ------
+        InputError
+            If a name is taken, a machine is unknown, `max_wait` or `blocking` is given for a job that is not
+            `ordered`, or the job visits a machine of a permutation shop twice.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> shop = cm.Shop(machines=["saw", "lathe", "mill"])
+        >>> gear = shop.add_job("gear", [("saw", 3), {"mill": 4, "lathe": 6}], due=9)
+        >>> gear.last, [mode.name for mode in gear.last.modes]
+        (Activity('gear/2'), ['mill', 'lathe'])
         """
         name = name_text(name, "the name of each job")
         with located(f"job {quote(name)}"):

@@ -79,10 +79,22 @@ def as_datetime(day: date) -> datetime:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Time 0 is `start`, and a period lasts `unit`.
+    """How a project's times lie in the calendar. `Project.timeline` holds it.
 
-    >>> days = Timeline(datetime(2027, 3, 1), DAY)
-    >>> days.time_of(date(2027, 3, 5)), days.time_of(date(2027, 3, 5), end=True)
+    Periods follow the clock, through nights and days off alike.
+
+    Attributes
+    ----------
+    start
+        The moment of time 0.
+    unit
+        The length of a period.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> days = cm.Project(start="2027-03-01").timeline
+    >>> days.time_of("2027-03-05"), days.time_of("2027-03-05", end=True)
     (4, 5)
     """
 
@@ -95,20 +107,73 @@ class Timeline:
         return self.start.time() == time() and not self.unit % DAY
 
     def moment(self, periods: float) -> datetime:
-        """The moment that many periods after the start."""
+        """Turn a time into a moment, also where periods are days.
+
+        Parameters
+        ----------
+        periods
+            The periods since `start`. They need not be whole.
+
+        Returns
+        -------
+        datetime
+            That moment.
+
+        Raises
+        ------
+        InputError
+            If it lies outside the years 1 to 9999.
+        """
         try:
             return self.start + periods * self.unit
         except OverflowError:
             raise InputError(f"time {periods} lies outside the years 1 to 9999") from None
 
     def date_of(self, periods: int, *, end: bool = False) -> date:
-        """A date where periods are days, and otherwise a datetime. The date of an `end` is the last day."""
+        """Turn a time into a date.
+
+        Parameters
+        ----------
+        periods
+            The periods since `start`.
+        end
+            Whether the time is an end. Where periods are whole days, the date is then the last day before it.
+
+        Returns
+        -------
+        date
+            A date where periods are whole days, and otherwise a `datetime`.
+
+        Raises
+        ------
+        InputError
+            If it lies outside the years 1 to 9999.
+        """
         if not self.in_days:
             return self.moment(periods)
         return (self.moment(periods - 1) + (self.unit - DAY) if end else self.moment(periods)).date()
 
-    def time_of(self, day: date, *, end: bool = False) -> int:
-        """The first time not before `day`; for an `end`, the last one not after it, a date included."""
+    def time_of(self, day: date | str, *, end: bool = False) -> int:
+        """Turn a date into a time.
+
+        Parameters
+        ----------
+        day
+            A date, a datetime, or the ISO text of either.
+        end
+            Whether to read it as a deadline, which includes the day of a date, and not as a release.
+
+        Returns
+        -------
+        int
+            The first time that is not before `day`; with `end`, the last one that is not after it.
+
+        Raises
+        ------
+        InputError
+            If the text is no date.
+        """
+        day = day if isinstance(day, date) else as_date(day, "the date")
         elapsed = as_datetime(day) - self.start
         if not end:
             return -(-elapsed // self.unit)

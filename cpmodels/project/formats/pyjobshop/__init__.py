@@ -147,7 +147,23 @@ class PyJobShopProject(Project):
         return self._task_names[self._task_indices[id(task)]]
 
     def activity(self, activity: Any) -> Activity:
-        """The activity with that name, or that of a task of the model, or of the task with that index."""
+        """Look up an activity, also by its task.
+
+        Parameters
+        ----------
+        activity : Activity or str or int or pyjobshop.Task
+            Its handle or its name, or a task of the model or that task's index.
+
+        Returns
+        -------
+        Activity
+            Its present record.
+
+        Raises
+        ------
+        InputError
+            If the project has no such activity or task.
+        """
         return super().activity(activity)
 
 

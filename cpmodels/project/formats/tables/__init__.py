@@ -28,13 +28,36 @@ _KINDS = {
 def read_tables(
     tasks: Any, resources: Any = None, calendar: Any = None, *, encoding: str | None = None, **options: Any
 ) -> Project:
-    """The project of a table of tasks, with any tables of resources and of the calendar.
+    """Make a project of a table of tasks, with any tables of resources and of the calendar.
 
-    Each is a DataFrame, a list of mappings from column to cell, or the path of a CSV file or a workbook. The
-    options are those of the "table" format, such as `start`, `unit`, `days` and `columns`.
+    Parameters
+    ----------
+    tasks : DataFrame or list of mapping or path
+        A row for each task. A path names a CSV file, a workbook or a folder of tables.
+    resources : DataFrame or list of mapping or path, optional
+        A row for each resource.
+    calendar : DataFrame or list of mapping or path, optional
+        The days off, and other changes of capacity.
+    encoding
+        The code page of text files that are not Unicode, such as `"cp1252"`.
+    **options
+        Those of the format `"table"`, such as `start`, `unit`, `days`, `shifts` and `columns`.
 
+    Returns
+    -------
+    Project
+        The project that the tables state.
+
+    Raises
+    ------
+    InputError
+        If a table or an option is wrong. The message names the place and the cause.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
     >>> rows = [{"task": "dig", "duration": 3}, {"task": "pour", "duration": 2, "predecessors": "dig SS+1"}]
-    >>> read_tables(rows).precedences[0].min_lag
+    >>> cm.read_tables(rows).precedences[0].min_lag
     1
     """
     if isinstance(tasks, str | os.PathLike):

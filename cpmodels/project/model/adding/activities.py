@@ -50,42 +50,53 @@ class AddingActivities(Editing):
 
         Parameters
         ----------
-        name : str
-        duration : int, optional
-        demands : mapping, optional
-            By resource, a number, or a list as long as the duration.
-        modes : list of Mode, optional
-        release, deadline : int or date, optional
-            It starts at or after the one, and ends by the other.
-        due : int or date, optional
-        weight : number, default 1
-        start_cost : PiecewiseLinear, optional
-            These three feed the objectives.
-        deadline_weight : number, optional
+        name
+            A name that no other activity or group has.
+        duration
+            The periods of work. With 0 it is a milestone.
+        demands
+            By resource, the units that it takes: a number, or a list as long as the duration.
+        modes
+            The ways to carry it out, of which the solver picks one. They replace `duration` and `demands`.
+        release
+            The time or date before which it cannot start.
+        deadline
+            The time or date by which it must end. A date includes that day.
+        due
+            The time or date from which objectives measure its tardiness, earliness and lateness.
+        weight
+            Its factor in the objectives of tardiness, earliness and completion.
+        start_cost
+            Its cost by start time, which the objective `StartCost` counts.
+        deadline_weight
             Makes the deadline soft: each period after it costs that much.
-        pausable : bool, default False
-            It waits through the breaks of the resources and people that it needs, holds its other resources
-            meanwhile, and resumes at once.
-        label : str, optional
+        pausable
+            It waits through the breaks of the resources and people that it needs, and resumes at once.
+            Meanwhile it holds what its next period of work needs.
+        label
             A longer name for tables and pictures.
-        product : str, optional
+        product
             Selects its setups and its batches.
-        optional : bool, default False
+        optional
             It may be left out. It is then not in the schedule, and binds nothing.
-        skip_cost : number, default 0
+        skip_cost
             What leaving it out adds to any objective.
-        max_hold : int or math.inf, default 0
-            It may end that much later than its work, and keeps its people and what its last period needed.
-        consumes, produces : mapping, optional
-            By stock, what it takes at its start and gives at its end.
-        skills : mapping of str to int, optional
-            How many people it needs with each skill.
-        calendar : Calendar, optional
+        max_hold
+            It may end that many periods later than its work; `math.inf` is no limit. Meanwhile it keeps its
+            people and what its last period needed.
+        consumes
+            By stock, what it takes at its start.
+        produces
+            By stock, what it gives at its end.
+        skills
+            By skill, how many people it needs.
+        calendar
             It works only in that working time, and so is pausable.
 
         Returns
         -------
         Activity
+            The record, which is its handle.
 
         Raises
         ------
@@ -94,7 +105,8 @@ class AddingActivities(Editing):
 
         Examples
         --------
-        >>> project = Project()
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
         >>> oven = project.add_resource("oven")
         >>> project.add_activity("bake", 3, {oven: 1}, optional=True, skip_cost=20)
         Activity('bake')
@@ -125,31 +137,45 @@ class AddingActivities(Editing):
     ) -> Activity:
         """Add an activity that runs from its members' first start to their last end.
 
-        It works wherever an activity does, and is left out only if all its members are. The other
-        parameters are those of `add_activity`.
+        It works wherever an activity does, and is left out only if all its members are.
 
         Parameters
         ----------
-        name : str
-        members : list of Activity or str
-            They may be groups, and may be in other groups too.
-        demands : mapping, optional
-            By resource, what it holds all that time.
-        pausable : bool, default False
+        name
+            A name that no other activity or group has.
+        members
+            At least one activity. They may be groups, and may be in other groups too.
+        demands
+            By resource, the units that it holds all that time.
+        release, deadline, deadline_weight
+            Its window, as in `add_activity`.
+        due, weight, start_cost
+            What the objectives read, as in `add_activity`. They count the group besides its members.
+        pausable
             Whether it may last through the breaks of what it holds.
+        label
+            A longer name for tables and pictures.
+        product
+            Selects its setups and its batches.
+        consumes, produces
+            By stock, what it takes at its start and what it gives at its end.
+        skills
+            By skill, how many people it holds all that time.
 
         Returns
         -------
         Activity
+            The record, which is its handle.
 
         Raises
         ------
         InputError
-            As `add_activity`, or if there is no member.
+            As `add_activity` does, or if there is no member.
 
         Examples
         --------
-        >>> project = Project()
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
         >>> steps = [project.add_activity("ferment", 9), project.add_activity("bottle", 1)]
         >>> project.add_group("ale", steps, {project.add_resource("tank"): 1}).members
         ('ferment', 'bottle')
@@ -164,12 +190,14 @@ class AddingActivities(Editing):
 
         Parameters
         ----------
-        branches : list of list of Activity or str
-            A group stands for all that is in it. A branch may be empty, and branches may share activities.
+        branches
+            Each is a list of optional activities, or a single one. A group stands for all that is in it. A
+            branch may be empty, and branches may share activities.
 
         Returns
         -------
         Alternatives
+            The record, which `remove_choice` takes.
 
         Raises
         ------
@@ -178,7 +206,8 @@ class AddingActivities(Editing):
 
         Examples
         --------
-        >>> project = Project()
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
         >>> cut, weld, buy = (project.add_activity(n, 2, optional=True) for n in ("cut", "weld", "buy"))
         >>> project.add_choice([[cut, weld], [buy]]).branches
         (('cut', 'weld'), ('buy',))

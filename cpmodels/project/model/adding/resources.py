@@ -37,32 +37,36 @@ class AddingResources(Editing):
         batch: bool = False,
         minimum: int | Iterable[int] | Steps | Repeating | None = None,
     ) -> Resource:
-        """Add a resource.
+        """Add a resource: a machine, a crew, a person or a budget.
 
         Parameters
         ----------
-        name : str
-        capacity : int, list of int, Steps or Repeating, default 1
-            A list is by period, and its last value holds on.
-        renewable : bool, default True
-            If not, it is a budget: its capacity limits the sum of all demands on it.
-        weight : number, optional
+        name
+            A name that no other resource has.
+        capacity
+            The units on offer in each period. A list is by period, and its last value holds on.
+        renewable
+            If false, it is a budget: its capacity is one number, which limits the sum of all demands on it.
+        weight
             Makes the limit soft: each unit over it, in each period, costs that much.
-        calendar : Calendar, optional
-            The capacity holds in its working time, and is 0 outside.
-        skills : list of str, optional
-            Makes it a person, who gives one of these skills to one activity at a time.
-        no_idle : bool, default False
-            From its first activity to its last, the machine waits only for setups and through breaks.
-        batch : bool, default False
+        calendar
+            The capacity holds in its working time, and is 0 outside. The project needs a `start`.
+        skills
+            Makes it a person, who gives one of these skills to one activity at a time. It needs a hard
+            capacity of at most 1.
+        no_idle
+            From its first activity to its last, the machine waits only for setups and through breaks. It
+            needs a hard capacity of at most 1.
+        batch
             Activities that overlap on it have one product, one start and one end.
-        minimum : int, list of int, Steps or Repeating, optional
+        minimum
             The least load, outside breaks. It holds in all periods that a list or a profile spells out, and
             after those until the makespan.
 
         Returns
         -------
         Resource
+            The record, which is its handle.
 
         Raises
         ------
@@ -71,7 +75,8 @@ class AddingResources(Editing):
 
         Examples
         --------
-        >>> Project().add_resource("crew", [4, 4, 2]).capacity_at(10)
+        >>> import cpmodels as cm
+        >>> cm.Project().add_resource("crew", [4, 4, 2]).capacity_at(10)
         2
         """
         given = dict(locals())
@@ -91,19 +96,25 @@ class AddingResources(Editing):
     ) -> Stock:
         """Add a stock. Activities take from it at their start and add to it at their end.
 
+        The level stays within its limits at all times. Changes at one time net out.
+
         Parameters
         ----------
-        name : str
-        initial : int, default 0
-        minimum : int, default 0
-        maximum : int, optional
-            The level stays within these limits at all times. Changes at one time net out.
-        deliveries : mapping, optional
+        name
+            A name that no other stock has.
+        initial
+            The level before time 0.
+        minimum
+            The lowest level allowed.
+        maximum
+            The highest level allowed, or None for no limit.
+        deliveries
             By time or date, an amount that arrives; or that leaves, if it is negative.
 
         Returns
         -------
         Stock
+            The record, which is its handle.
 
         Raises
         ------
@@ -112,7 +123,8 @@ class AddingResources(Editing):
 
         Examples
         --------
-        >>> project = Project()
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
         >>> malt = project.add_stock("malt", initial=2, deliveries={7: 5})
         >>> project.add_activity("mash", 1, consumes={malt: 4}).consumes
         {'malt': 4}
@@ -127,10 +139,38 @@ class AddingResources(Editing):
     def add_setup(
         self, resource: Resource | str, before: Activity | str, after: Activity | str, duration: int
     ) -> Setup:
-        """Require `duration` periods between `before` and `after` when they are neighbours on `resource`.
+        """Require a gap between two activities whenever they are neighbours on a machine.
 
-        The resource must be a machine: a hard capacity of at most 1, and demands that do not vary. For this
-        pair, the time takes the place of what `set_setups` gives.
+        A setup takes no resource, and may pass during a break. It does not order the two activities.
+
+        Parameters
+        ----------
+        resource
+            A machine: it has a hard capacity of at most 1, and the demands on it do not vary.
+        before, after
+            The gap applies if `after` is the next to use the machine after `before`.
+        duration
+            The least number of periods between them. For this pair, it takes the place of what `set_setups`
+            gives.
+
+        Returns
+        -------
+        Setup
+            The record.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, the resource is no machine, or the pair already has a setup on it.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
+        >>> booth = project.add_resource("booth")
+        >>> black, white = (project.add_activity(name, 2, {booth: 1}) for name in ("black", "white"))
+        >>> project.add_setup(booth, black, white, 4)
+        Setup(resource='booth', before='black', after='white', duration=4)
         """
         machine = self.resource(resource)
         key = (machine.name, *self._pair(before, after))
@@ -152,9 +192,38 @@ class AddingResources(Editing):
     ) -> ProductSetups:
         """Set a machine's setups by product, in place of any that it had by product.
 
-        `times` maps `(product before, product after)` to a time, with 0 for pairs that are left out, or is
-        one time for any change of product. The machine's first activity starts no earlier than the time
-        that `first` gives for its product. An activity without a product has no setups by product.
+        An activity without a `product` has no setups by product.
+
+        Parameters
+        ----------
+        resource
+            A machine, as for `add_setup`, or a resource that works in batches.
+        times
+            One time for any change of product, or a time for each pair `(product before, product after)`.
+            Pairs that are left out take no time.
+        first
+            By product, the earliest start of the machine's first activity.
+
+        Returns
+        -------
+        ProductSetups
+            The record.
+
+        Raises
+        ------
+        InputError
+            If the resource cannot have setups, or a time is negative or not whole.
+
+        Examples
+        --------
+        >>> import cpmodels as cm
+        >>> project = cm.Project()
+        >>> booth = project.add_resource("booth")
+        >>> gate = project.add_activity("gate", 3, {booth: 1}, product="black")
+        >>> door = project.add_activity("door", 2, {booth: 1}, product="white")
+        >>> _ = project.set_setups(booth, {("black", "white"): 4})
+        >>> project.setup_time(booth, gate, door), project.setup_time(booth, door, gate)
+        (4, 0)
         """
         machine = self.resource(resource)
         with located(f"setups of {quote(machine.name)}"):

@@ -34,23 +34,32 @@ def name_of(value: object, kind: type[Resource | Activity | Stock]) -> str:
 
 @dataclass(frozen=True, init=False)
 class Mode:
-    """One way to carry out an activity.
+    """One way to carry out an activity. Its attributes are its parameters, with the demands by name.
 
     Parameters
     ----------
-    duration : int
+    duration
         The periods of work.
-    demands : mapping, optional
-        By resource, a number, or a list as long as the duration.
-    name : str, optional
+    demands
+        By resource, the units that it takes: a number, or a list as long as the duration.
+    name
         For `Activity.in_mode`, tables and pictures.
-    cost : number, default 0
+    cost
         What the objective `TotalCost` counts if this mode is chosen.
 
     Raises
     ------
     InputError
-        If a number is not whole or is negative, or a list has the wrong length.
+        If the duration or a demand is negative or not whole, or a list has the wrong length.
+
+    Examples
+    --------
+    >>> import cpmodels as cm
+    >>> project = cm.Project()
+    >>> crew = project.add_resource("crew", 4)
+    >>> modes = [cm.Mode(6, {crew: 1}, "slow"), cm.Mode(2, {crew: 4}, "fast", cost=70)]
+    >>> project.add_activity("dig", modes=modes).modes[1]
+    Mode(duration=2, demands={'crew': 4}, name='fast')
     """
 
     duration: int
@@ -95,10 +104,52 @@ def _demand(amount: object, resource: str, duration: int) -> Demand:
 
 @dataclass(frozen=True)
 class Activity:
-    """Something to schedule in one of its `modes`. Its fields are the arguments of `Project.add_activity`.
+    """Something to schedule in one of its modes. `Project.add_activity` and `add_group` return it.
 
-    `start`, `end`, `present` and `in_mode` make linear constraints and objectives. A group is an activity
-    with `members`: it has no work of its own, and holds its demands from their first start to their last end.
+    `start`, `end`, `present` and `in_mode` make linear constraints and objectives. The record never changes:
+    `Project.update_activity` makes a new one.
+
+    Attributes
+    ----------
+    name
+        Its name.
+    modes
+        The ways to carry it out; there is at least one.
+    release
+        The earliest start.
+    deadline
+        The latest end, or None.
+    due
+        The due time, or None.
+    weight
+        Its factor in the objectives of tardiness, earliness and completion.
+    start_cost
+        Its cost by start time, or None.
+    deadline_weight
+        The cost of each period after the deadline; None where that is hard.
+    pausable
+        Whether it waits through breaks.
+    label
+        A longer name, or None.
+    product
+        What selects its setups and its batches, or None.
+    optional
+        Whether it may be left out.
+    skip_cost
+        What leaving it out costs.
+    max_hold
+        How much later than its work it may end.
+    consumes
+        By the name of a stock, what it takes at its start.
+    produces
+        By the name of a stock, what it gives at its end.
+    skills
+        By skill, how many people it needs.
+    members
+        For a group, the names of its members. A group has no work of its own, and holds its demands from
+        their first start to their last end.
+    calendar
+        Its own working time, or None.
     """
 
     name: str
@@ -129,12 +180,12 @@ class Activity:
 
     @property
     def duration(self) -> int:
-        """The duration of the only mode."""
+        """The duration of the only mode. With several modes, it raises `InputError`."""
         return self._only_mode.duration
 
     @property
     def demands(self) -> Mapping[str, Demand]:
-        """The demands of the only mode, by resource name."""
+        """The demands of the only mode, by resource name. With several modes, it raises `InputError`."""
         return self._only_mode.demands
 
     @property
@@ -159,11 +210,43 @@ class Activity:
         return Expression({Variable(self.name, "present"): Fraction(1)})
 
     def in_mode(self, mode: int | str) -> Expression:
-        """A variable that is 1 if the activity runs in that mode, given by index or name, and otherwise 0."""
+        """Make a variable that tells whether the activity runs in a mode.
+
+        Parameters
+        ----------
+        mode
+            The mode's index or its name.
+
+        Returns
+        -------
+        Expression
+            It is 1 if the activity runs in that mode, and otherwise 0.
+
+        Raises
+        ------
+        InputError
+            If the activity has no such mode.
+        """
         return Expression({Variable(self.name, "mode", self.mode_index(mode)): Fraction(1)})
 
     def mode_index(self, mode: object) -> int:
-        """The index of a mode given by index or name."""
+        """Look up the index of a mode.
+
+        Parameters
+        ----------
+        mode : int or str
+            The mode's index or its name.
+
+        Returns
+        -------
+        int
+            Its place in `modes`.
+
+        Raises
+        ------
+        InputError
+            If the activity has no such mode.
+        """
         if isinstance(mode, str):
             names = [candidate.name for candidate in self.modes]
             if mode not in names:

@@ -58,9 +58,24 @@ def as_anchoring(kind: object) -> Anchoring:
 
 @dataclass(frozen=True)
 class Precedence:
-    """`min_lag <= point(after) - point(before) <= max_lag`. A `weight` prices each period outside.
+    """`min_lag <= point(after) - point(before) <= max_lag`. `Project.add_precedence` returns it.
 
-    With a `calendar`, only its working periods count.
+    Attributes
+    ----------
+    before
+        The name of the activity from which the lag is measured.
+    after
+        The name of the activity to which it is measured.
+    min_lag
+        The least lag, or None.
+    max_lag
+        The greatest lag, or None.
+    kind
+        Whether each of the two points is a start or an end.
+    weight
+        The cost of each period outside the lags; None where they are hard.
+    calendar
+        The calendar whose working periods alone count, or None.
     """
 
     before: str
@@ -76,9 +91,16 @@ class Precedence:
 
 @dataclass(frozen=True)
 class ExclusivePrecedence:
-    """`before` ends before `after` starts, and is followed on `resource` by `after`.
+    """One activity follows another directly. `Project.add_exclusive_precedence` returns it.
 
-    If both use the resource, no other activity that uses it starts in `[end(before), start(after))`.
+    Attributes
+    ----------
+    before
+        The name of the activity that ends first.
+    after
+        The name of the activity that starts then or later.
+    resource
+        If both use this resource, no other activity that uses it starts in `[end(before), start(after))`.
     """
 
     before: str
@@ -88,7 +110,19 @@ class ExclusivePrecedence:
 
 @dataclass(frozen=True)
 class Setup:
-    """If `after` is the next to use `resource` after `before`, `duration` periods pass between them."""
+    """The gap between two neighbours on a machine. `Project.add_setup` returns it.
+
+    Attributes
+    ----------
+    resource
+        The name of the machine.
+    before
+        The name of the earlier activity.
+    after
+        The name of the later one. The setup applies if this is the next to use the machine.
+    duration
+        The least number of periods between them.
+    """
 
     resource: str
     before: str
@@ -124,7 +158,17 @@ class SameOrder:
 
 @dataclass(frozen=True)
 class LinearConstraint:
-    """A comparison that must hold. With a `weight`, each unit by which it fails costs that much."""
+    """A comparison that must hold. `Project.add_constraint` returns it.
+
+    Attributes
+    ----------
+    comparison
+        The terms and their limits.
+    weight
+        The cost of each unit by which it fails; None where it is hard.
+    name
+        The name that it was given, or None.
+    """
 
     comparison: Relation = field(hash=False)
     weight: Fraction | None = None

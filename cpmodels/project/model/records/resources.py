@@ -13,10 +13,30 @@ from cpmodels.project.model.profiles import Capacity, Repeating, Steps, as_profi
 
 @dataclass(frozen=True)
 class Resource:
-    """A renewable resource, with a capacity in each period, or a non-renewable one, with a total.
+    """A resource with a capacity in each period, or a budget. `Project.add_resource` returns it.
 
-    With a `weight` the limit is soft: each unit over it, in each period, costs that much. With a `calendar`,
-    `working_capacity` is the capacity as it was given, and `capacity` is the profile that the two make.
+    Attributes
+    ----------
+    name
+        Its name.
+    capacity
+        The units on offer: as given, or the profile that they make with the `calendar`.
+    renewable
+        False for a budget, whose capacity limits the sum of all demands.
+    weight
+        The cost of each unit over the capacity in each period; None where the limit is hard.
+    calendar
+        When it works, or None.
+    working_capacity
+        The capacity as it was given, if there is a `calendar`; otherwise None.
+    skills
+        The skills of a person.
+    no_idle
+        Whether it waits only for setups and through breaks, once it has started.
+    batch
+        Whether activities that overlap on it have one product, one start and one end.
+    minimum
+        The least load, or None.
     """
 
     name: str
@@ -37,7 +57,18 @@ class Resource:
         return as_profile(self.capacity)
 
     def capacity_at(self, time: int) -> int:
-        """The capacity in the period that begins at `time`."""
+        """Look up the capacity in one period.
+
+        Parameters
+        ----------
+        time
+            When the period begins.
+
+        Returns
+        -------
+        int
+            The units on offer, which are 0 outside the calendar's working time.
+        """
         return self.profile.at(time)
 
 
@@ -47,13 +78,15 @@ class Stock:
 
     Attributes
     ----------
-    name : str
-    initial : int
+    name
+        Its name.
+    initial
         The level before time 0.
-    minimum : int
-    maximum : int or None
-        The limits of the level, once all changes at one time have netted out.
-    deliveries : mapping of int to int
+    minimum
+        The lowest level allowed, once all changes at one time have netted out.
+    maximum
+        The highest level allowed, or None.
+    deliveries
         By time, the amount that arrives; or that leaves, if it is negative.
     """
 
