@@ -6,7 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cpmodels.project import features
-from cpmodels.project.compiled.restatements.restatement import Restatement, restated, unused_name
+from cpmodels.project.compiled.restatements.milestones import free_name
+from cpmodels.project.compiled.restatements.restatement import Restatement, restated
 from cpmodels.project.model.objectives import combined
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode
@@ -75,7 +76,7 @@ def _anchor(project: Project) -> Activity:
     sure = (own for own in project.activities if not (own.optional or own.members))
     first = min(sure, key=lambda own: own.release, default=Activity("", ()))
     return Activity(
-        unused_name("on time", project._activities),
+        free_name("on time", project._activities),
         (Mode(0),),
         release=first.release,
         deadline=None if first.deadline_weight else first.deadline,

@@ -9,7 +9,8 @@ from math import gcd, lcm
 from cpmodels.core.limits import MAX_MAGNITUDE
 from cpmodels.core.linear import Expression
 from cpmodels.project import features
-from cpmodels.project.compiled.restatements.restatement import Restatement, restated, unused_name
+from cpmodels.project.compiled.restatements.milestones import free_name
+from cpmodels.project.compiled.restatements.restatement import Restatement, restated
 from cpmodels.project.model.objectives import combined
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Resource
@@ -33,7 +34,7 @@ def find_mode_costs(project: Project, used: features.Features) -> Restatement | 
     unit = Fraction(gcd(*(own.numerator for own in distinct)), lcm(*(own.denominator for own in distinct)))
     if distinct and max(distinct) > unit * MAX_MAGNITUDE:
         return None
-    budget, amounts = unused_name("cost", project._resources), {cost: int(cost / unit) for cost in distinct}
+    budget, amounts = free_name("cost", project._resources), {cost: int(cost / unit) for cost in distinct}
     on_time = {key: own for key, own in objective.linear.terms.items() if key.kind in ("start", "end")}
     weights = {name: weight for name, weight in objective.weights.items() if name != "total-cost"}
     copy = restated(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import count
 
 from cpmodels.project.compiled.scales.change import Change
 from cpmodels.project.model.objectives import Objective
@@ -43,9 +42,3 @@ def restated(project: Project, objective: Objective, activities: Iterable[Activi
     copy._activities.update((activity.name, activity) for activity in activities)
     copy._objective, copy._instance = objective, None
     return copy
-
-
-def unused_name(stem: str, taken: Iterable[str]) -> str:
-    """A name that begins with `stem`, and is not among these."""
-    names = set(taken)
-    return next(name for k in count(1) if (name := f"{stem} {k}") not in names)
