@@ -19,6 +19,7 @@ from bounds.project.lagrangian import all_priced, lags_kept, split, split_priced
 from bounds.project.network import LagNetwork
 from bounds.project.pricing import sums
 from bounds.project.propagation import refutation
+from bounds.project.work_prices import bound as work_prices
 from cpmodels.core.run import Run
 from cpmodels.core.translation import TranslatedRun
 from cpmodels.project import features
@@ -77,6 +78,8 @@ class Bounding:
         self.is_finished |= run.solved
 
     def _plan(self, run: Run) -> Iterator[_Stage]:
+        if work_prices.suits(self._instance):
+            yield _Stage("work-prices", work_prices.SUPPORT, work_prices.WorkPricing(self._instance).advance)
         if self._instance.features <= features.GENERAL:
             yield from self._general_stages(run)
         elif simpler := relaxing.relaxed(self._project, run):

@@ -15,6 +15,7 @@ from bounds.project.paths import NO_FITTING, Fitting, Paths, longest_paths
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.project.compiled.arrays import NEVER, Arcs, offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes as run_modes
 
 _MOST_STEPS = 1_000_000
 _EFFORT = 30_000_000
@@ -163,11 +164,6 @@ class LagNetwork:
 def joined(*arcs: Arcs) -> Arcs:
     """All these arcs."""
     return Arcs(*map(np.concatenate, zip(*arcs, strict=True)))
-
-
-def run_modes(instance: Instance) -> Ints:
-    """By run, its mode."""
-    return np.repeat(np.arange(len(instance.modes.activity)), np.diff(instance.runs.first))
 
 
 def peak_capacities(instance: Instance) -> Ints:

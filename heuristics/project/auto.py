@@ -26,6 +26,7 @@ from cpmodels.core.translation import TranslatedRun
 from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Domain
+from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.restatements.working_time import WorkingTimeAsWork
 from cpmodels.project.cpsat.solving import cpsat, cut_model
 from cpmodels.project.model.project import Project
@@ -39,6 +40,7 @@ from heuristics.search.portfolio import SHORTEST_TURN, Portfolio, Stage
 from heuristics.search.turns import Entry, Turns
 
 TEAMS = (
+    Lazy("heuristics.project.allocation.team:team"),
     Lazy("heuristics.project.flow_shop.team:team"),
     Lazy("heuristics.project.job_shop.team:team"),
     Lazy("heuristics.project.sequencing.team:team"),
@@ -47,12 +49,12 @@ TEAMS = (
     Lazy("heuristics.project.lns.team:team"),
 )
 """From the most specialised on. Each is `team(instance, run)`, which gives None unless it suits."""
+_TEAM_FOR_PEAKS = Lazy("heuristics.project.levelling.team:team")
+"""It comes before them all, as it hands stand-ins without peaks to them."""
 
 _TINY, _FIRST_TRY_SECONDS = 12, 0.25
 _SMALL = 45
 """Up to this many activities, a proof is always in sight."""
-_PROVABLE_GAP = 6.0
-"""Beyond that, it is while the relative gap times the number of activities is at most this."""
 _MOST_FOR_NEIGHBOURHOODS = 600
 _MOST_FOR_CPSAT = 2000
 _SHARE_OF_PRICES = 0.3
@@ -98,12 +100,18 @@ def _solve_by_stand_in(project: Project, run: Run) -> None:
         run.part(inner.best.found_by or "").offer(shifted)
 
 
+def first_team(instance: Instance, run: Run) -> Team | None:
+    """The most specialised team that suits the project."""
+    teams = (partial(_TEAM_FOR_PEAKS, first_team=first_team), *TEAMS)
+    return next(filter(None, (make(instance, run) for make in teams)), None)
+
+
 def _solve_by_team(project: Project, run: Run) -> None:
     instance = compile_project(project)
     has_spare_core = instance.size <= _MOST_FOR_CPSAT and run.workers > 1
     with closing(SideCompiler(_rehearse_bounds, project)) as compiler:
         with compiler.watching() if has_spare_core else nullcontext():
-            team = next(filter(None, (make(instance, run) for make in TEAMS)), None)
+            team = first_team(instance, run)
         if team:
             _ProjectPortfolio(project, run, team, compiler).solve()
         else:
@@ -215,7 +223,8 @@ class _ProjectPortfolio(Portfolio):
         if gap is None or self._is_small:
             return True
         has_share_left = not run.counted and self._cpsat_seconds < self._team.cpsat * run.elapsed
-        return size <= _MOST_FOR_CPSAT and (workers > 1 or gap * size <= _PROVABLE_GAP or has_share_left)
+        is_close = gap * size <= self._team.provable_gap
+        return size <= _MOST_FOR_CPSAT and (workers > 1 or is_close or has_share_left)
 
     def prove(self, run: Run, workers: int) -> None:
         self._unless_refused(partial(self._run_cpsat, workers=workers), run.part("cpsat"))

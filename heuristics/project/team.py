@@ -20,3 +20,5 @@ class Team(NamedTuple):
     bounds: float = 0.15
     """The share of one thread's time that the bounds get at first, in one turn. They then get half as much
     beside the searches."""
+    provable_gap: float = 6.0
+    """A proof is in sight while the relative gap times the number of activities is at most this."""

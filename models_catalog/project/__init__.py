@@ -40,6 +40,8 @@ FAMILY = Family(
         "closure": OnSimplestScale("heuristics.project.closure:closure"),
         "annealing": OnSimplestScale("heuristics.project.annealing.search:annealing"),
         "beam": OnSimplestScale("heuristics.project.beam.search:beam"),
+        "allocation": OnSimplestScale("heuristics.project.allocation.search:allocation"),
+        "levelling": OnSimplestScale("heuristics.project.levelling.search:levelling"),
     },
     bounds={
         "auto": OnSimplestScale("bounds.project.auto:auto"),
@@ -51,6 +53,7 @@ FAMILY = Family(
         "split-lagrangian": OnSimplestScale("bounds.project.lagrangian.split_priced:split_lagrangian"),
         "propagation": OnSimplestScale("bounds.project.propagation.refutation:propagation"),
         "closure": OnSimplestScale("bounds.project.closure.bound:closure"),
+        "work-prices": OnSimplestScale("bounds.project.work_prices.bound:work_prices"),
     },
     formats=("psplib", "patterson", "progen-max", "jobshop", "fjs", "flowshop", "dzn", "table"),
     examples={

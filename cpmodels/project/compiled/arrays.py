@@ -259,6 +259,13 @@ def offsets(owners: Ints, count: int) -> Ints:
     return frozen(np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))]))
 
 
+def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
+    """The numbers of all the ranges `first[k]:last[k]`, in order, and the `k` of each."""
+    lengths = last.astype(np.int64) - first
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    return np.arange(len(owner)) + (first - np.cumsum(lengths) + lengths)[owner], owner
+
+
 def columns(rows: Sequence[Sequence[int]], width: int) -> list[Ints]:
     """The columns of a table, each as an array."""
     return [

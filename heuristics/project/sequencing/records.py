@@ -6,6 +6,7 @@ import numpy as np
 
 from cpmodels.core.jit import Ints
 from cpmodels.core.tables import Table
+from cpmodels.project.compiled.arrays import ranges as ranges
 
 
 def record(*, whole: str = "", real: str = "", index: str = "") -> np.dtype[np.void]:
@@ -20,13 +21,6 @@ def records(kind: np.dtype[np.void], count: int, /, **columns: object) -> Table:
     for name, values in columns.items():
         rows[name] = values
     return rows
-
-
-def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
-    """The numbers of all the ranges `first[k]:last[k]`, in order, and the `k` of each."""
-    lengths = last.astype(np.int64) - first
-    owner = np.repeat(np.arange(len(lengths)), lengths)
-    return np.arange(len(owner)) + (first - np.cumsum(lengths) + lengths)[owner], owner
 
 
 def chained(rows: Table, owner: Ints, count: int) -> tuple[Table, Ints]:

@@ -1,0 +1,1 @@
+"""Bounds on mode costs, skip costs, peaks and maximum tardiness, from prices on the work of resources."""
