@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 TESTS ?= tests
+PAGES ?= README.md docs/*.md docs/notebooks/*.ipynb
 # The tests that drive kernels hardest. Add those of each new kernel.
 KERNEL_TESTS ?= tests/heuristics tests/bounds tests/standard tests/routing/test_routing.py tests/packing \
 	tests/critical_chain/test_heuristics.py
@@ -10,7 +11,7 @@ KERNEL_TESTS ?= tests/heuristics tests/bounds tests/standard tests/routing/test_
 # Many tests start a process, which would otherwise compile all our modules again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-checked test-lowest lint api benchmark
+.PHONY: demo test test-checked test-lowest lint api docs examples benchmark
 
 demo: $(VENV)/.runtime
 	$(BIN)/cpmodels solve rolling-mill --time-limit 10
@@ -34,8 +35,15 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 api: $(VENV)/.dev
-	$(BIN)/python -m docs.reference
 	$(BIN)/python -m docs.support
+
+# The site, in build/site. Any broken link or malformed docstring fails.
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
+
+# Writes the outputs and the pictures of the manual's examples again.
+examples: $(VENV)/.dev
+	$(BIN)/python -m docs.examples $(PAGES)
 
 benchmark: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.peers --write docs/benchmarks.md

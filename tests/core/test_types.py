@@ -13,7 +13,7 @@ import pytest
 
 import cpmodels as cm
 from cpmodels.project.model.records import PrecedenceKind, as_anchoring
-from docs import reference
+from docs import surface
 from tests.core import typed_program
 
 ROOT = Path(__file__).parents[2]
@@ -60,7 +60,7 @@ def handed_out(thing):
 
 
 def test_every_type_that_a_user_is_handed_is_exported():
-    modules = [importlib.import_module(name) for name in reference.public_modules()]
+    modules = [importlib.import_module(name) for name in surface.public_modules()]
     things = [getattr(module, name) for module in modules for name in getattr(module, "__all__", ())]
     public = set(filter(callable, things))
     hidden = set()

@@ -14,14 +14,31 @@ import pytest
 import typer.main
 
 from cpmodels.cli.app import app
-from docs.reference import signature
 
 HERE = Path(__file__).parent
 POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 
 
+class _Text(str):
+    def __repr__(self):
+        return str(self)
+
+
+def signature(function):
+    """The parameters and their defaults, without the annotations."""
+    parameters = [
+        parameter.replace(
+            annotation=parameter.empty,
+            default=_Text("...") if " at 0x" in repr(parameter.default) else parameter.default,
+        )
+        for parameter in inspect.signature(function).parameters.values()
+        if parameter.name not in ("self", "cls") and not parameter.name.startswith("_")
+    ]
+    return str(inspect.Signature(parameters)).replace("<factory>", "...")
+
+
 def parameters(text):
-    """The parameters of a signature as the reference prints it, with their defaults as text."""
+    """The parameters of a signature as `signature` prints it, with their defaults as text."""
     text = re.sub(r"<(\w+\.\w+): '[^']*'>", r"\1", text)
     function = ast.parse(f"def f{text}: pass")
     given = function.body[0].args

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import cpmodels as cm
+from docs.examples import EXAMPLE
 from tests.cli.running import run
-from tests.test_docs import BLOCK
 
 PAGES = sorted(Path(__file__).with_name("manual").glob("*.txt"))
 LONGEST_SECONDS = 1.0
@@ -29,9 +29,9 @@ def hurried(monkeypatch):
 def test_the_programs_of_a_released_page_run(page, tmp_path, monkeypatch, hurried):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    names, blocks = {"__name__": "__main__"}, BLOCK.findall(page.read_text(encoding="utf-8"))
+    names, blocks = {"__name__": "__main__"}, EXAMPLE.findall(page.read_text(encoding="utf-8"))
     assert blocks
-    for language, code in blocks:
+    for language, code, _ in blocks:
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
             continue
