@@ -6,6 +6,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time
 from fractions import Fraction
 
@@ -19,15 +20,27 @@ _PLAIN = re.compile(r"[+-]?([0-9]{1,30}(\.[0-9]{0,30})?|\.[0-9]{1,30})([eE][+-]?
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}(?P<mark>[,. '’])[0-9]{3}(?:(?P=mark)[0-9]{3})*)([.,][0-9]+)?")
 _EITHER_MARK = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _MONTHS = "january february march april may june july august september october november december"
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+| ?\([月火水木金土日]\)")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAY = re.compile(
+    rf"^({'|'.join(_WEEKDAYS)})[a-z]*[., ]+| ?\([月火水木金土日]\)"
+    r"|^[^\W0-9]{2,3}\.? (?=[0-9]+[./][0-9]+[./][0-9])"
+)
 _CLOCK = re.compile(r"(?:,? |t)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.0+)?)? ?([ap]m)?$")
 _NUMERIC_DATE = re.compile(r"([0-9]{1,4})([-/.年]) ?([0-9]{1,2})(?:\2|月) ?([0-9]{1,4})日?")
 _NAMED_DATE = re.compile(
     r"(?:(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?[-. /]*)?(?P<month>[a-z]{3,9})[-. /]*"
     r"(?(day)|(?P<later_day>[0-9]{1,2})(?:st|nd|rd|th)?)[-, /]+(?P<year>[0-9]{4}|[0-9]{2})"
 )
+_NUMERIC_PATTERNS = (
+    *(("%d", "%m", year) for year in ("%y", "%Y")),
+    *(("%m", "%d", year) for year in ("%y", "%Y")),
+    ("%Y", "%m", "%d"),
+)
+_NAMED_PATTERNS = ("%d-%b-%y", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%Y %B %d")
 _FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "t", "1", "x", "ja", "oui", "wahr", "はい", "○", "可"), True),
+    **dict.fromkeys(
+        ("yes", "y", "true", "t", "1", "x", "ja", "oui", "sí", "si", "wahr", "はい", "○", "可"), True
+    ),
     **dict.fromkeys(("no", "n", "false", "f", "0", "nein", "non", "falsch", "いいえ", "×", "不可"), False),
 }
 
@@ -78,6 +91,7 @@ def parse_date(cell: object, order: str | None = None) -> date | None:
     if isinstance(cell, date):
         return cell
     text, clock = _split_clock(cell)
+    text = re.sub(r"^([0-9]{4})[- ]([a-z]{3,9})[- ]([0-9]{1,2})$", r"\3 \2 \1", text)
     if found := _NAMED_DATE.fullmatch(text):
         months = [k for k, name in enumerate(_MONTHS.split(), 1) if name.startswith(found["month"])]
         readings = (
@@ -106,11 +120,27 @@ def evident_order(cells: Iterable[object]) -> str | None:
     for cell in cells:
         readings = _readings(_split_clock(cell)[0], None) if isinstance(cell, str) else {}
         possible = [order for order, day in readings.items() if day]
+        if len(possible) > 1:  # As in "Mon 3/1/27".
+            named = tidy(cell)[:3]
+            possible = [order for order, day in readings.items() if day and _WEEKDAYS[day.weekday()] == named]
         if len(readings) > 1 and len(possible) == 1:
             shown.add(possible[0])
     if len(shown) > 1:
         raise InputError("some dates have the day first and some the month; write them in one way")
     return shown.pop() if shown else None
+
+
+def date_pattern(cell: object, order: str | None) -> str | None:
+    """The pattern with which `strftime` spells a day much as this text does, if it is a usual one."""
+    with suppress(InputError):
+        if isinstance(cell, str) and (day := parse_date(cell, order)):
+            text = _split_clock(cell)[0]
+            numeric = (mark.join(parts) for mark in "/.-" for parts in _NUMERIC_PATTERNS)
+            for pattern in sorted((*numeric, *_NAMED_PATTERNS), key=lambda own: own[1] != (order or "d")[0]):
+                with suppress(ValueError):
+                    if datetime.strptime(text, pattern).toordinal() == day.toordinal():
+                        return f"%a {pattern}" if tidy(cell)[:3] in _WEEKDAYS else pattern
+    return None
 
 
 def _split_clock(cell: object) -> tuple[str, re.Match[str] | None]:

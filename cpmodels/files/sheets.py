@@ -16,8 +16,10 @@ from cpmodels.core.errors import InputError, quote
 from cpmodels.core.limits import MAX_COUNT
 from cpmodels.core.values import items, plain
 from cpmodels.files import workbooks
+from cpmodels.files.delimited import FORMULA, Delimited
 from cpmodels.files.output import write_atomically
 from cpmodels.files.source import Source
+from cpmodels.files.workbook_edits import Worksheet
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
@@ -28,7 +30,8 @@ HEADER_ROWS = 30
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_CHARACTERS = 100_000
-_FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r\n])")
+_SPACES_A_STEP = 2
+"""What a step of indent in a workbook counts as; and a tab, or a wide space."""
 
 
 class Row(NamedTuple):
@@ -36,27 +39,53 @@ class Row(NamedTuple):
 
     number: int
     cells: list[Any]
+    position: int = 0
+    """Its place among all rows, empty ones too. `number` counts lines, of which a row may have several."""
+    indents: Mapping[int, int] = {}
+    """By column, the spaces that stood before the text."""
+    level: int = 0
+    """How deep a workbook groups it."""
 
 
 class Sheet(NamedTuple):
-    """A table. `name` is that of a workbook's sheet, and `delimited` tells that rows may be ragged."""
+    """A table. `name` is that of a workbook's sheet, and `file` can be written again with other cells."""
 
     rows: list[Row]
     name: str = ""
-    delimited: bool = False
-    ends_in_line: bool = False
+    file: Delimited | Worksheet | None = None
+
+    @property
+    def delimited(self) -> bool:
+        """Whether it is from a CSV file, whose rows may be ragged."""
+        return isinstance(self.file, Delimited)
+
+    @property
+    def ends_in_line(self) -> bool:
+        """Whether its last line has no end, as where a file is cut short."""
+        return isinstance(self.file, Delimited) and not self.file.text.endswith("\n")
 
 
 def read_sheets(source: Source, header_score: Callable[[list[Any]], int] = len) -> list[Sheet]:
     """The sheets of a workbook, or the one of a CSV file, whose delimiter gives the best header."""
     if not source.is_text:
-        return [Sheet(_rows(rows), name) for name, rows in workbooks.read_workbook(source.data)]
+        return [_of_grid(grid, source.data) for grid in workbooks.read_workbook(source.data)]
     text = source.text
     if declared := re.match(r'"?sep=([^\w\n"])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _best_score(text, candidate, header_score))
-    return [Sheet(_rows(_records(text, delimiter)), delimited=True, ends_in_line=not text.endswith("\n"))]
+    file = Delimited(text, delimiter, declared[0] if declared else "", *source.text_style)
+    return [Sheet(_rows(_records(file)), file=file)]
+
+
+def _of_grid(grid: workbooks.Grid, data: bytes) -> Sheet:
+    rows = []
+    for row in _rows(grid.rows.items()):
+        indents = dict(row.indents)
+        for column, steps in grid.indents.get(row.number, {}).items():
+            indents[column] = indents.get(column, 0) + _SPACES_A_STEP * steps
+        rows.append(Row(row.number, row.cells, row.number, indents, grid.levels.get(row.number, 0)))
+    return Sheet(rows, grid.name, Worksheet(data, grid.part))
 
 
 def _best_score(text: str, delimiter: str, header_score: Callable[[list[Any]], int]) -> int:
@@ -65,16 +94,22 @@ def _best_score(text: str, delimiter: str, header_score: Callable[[list[Any]], i
     return max(map(header_score, rows), default=0)
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[Any]]]:
+def _records(file: Delimited) -> Iterator[tuple[int, list[Any]]]:
+    text, delimiter = file.text, file.delimiter
     if text.count(delimiter) > MAX_CELLS:
         raise InputError(f"the table is beyond the limit of {MAX_CELLS:,} cells")
     # The strict reader finds a quote left open, but would also refuse a space after a closing one.
     text = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    # It drops the spaces before a cell, which may be an indent.
+    typed = file.records() if f"{delimiter} " in text or "\n " in text else iter(())
     number = 1
     try:
         for cells in reader:
-            yield number, [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in cells]
+            cells = [cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell for cell in cells]
+            for k, field in enumerate(next(typed, [])[: len(cells)]):
+                cells[k] = " " * (len(field) - len(field.lstrip(" "))) + cells[k]
+            yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"row {number}: not valid CSV, look at its quotes ({error})") from None
@@ -94,8 +129,16 @@ def _rows(records: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
                 for cell in given
             ]
             if cells.count(None) < len(cells):
-                rows.append(Row(number, cells))
+                rows.append(Row(number, cells, count + 1, _indents(given)))
     return rows
+
+
+def _indents(cells: Sequence[Any]) -> dict[int, int]:
+    return {
+        k: sum(_SPACES_A_STEP if space in "\t\u3000" else 1 for space in cell[: -len(cell.lstrip())])
+        for k, cell in enumerate(cells)
+        if isinstance(cell, str) and cell[:1].isspace()
+    }
 
 
 def as_sheet(table: Any) -> Sheet:
@@ -164,4 +207,4 @@ def _csv_cell(cell: Any) -> Any:
         return cell.isoformat(" ", "seconds" if cell.second else "minutes")
     if cell is None or isinstance(cell, int | float):
         return cell
-    return f"'{cell}" if _FORMULA.match(str(cell)) else cell
+    return f"'{cell}" if FORMULA.match(str(cell)) else cell

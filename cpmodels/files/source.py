@@ -55,6 +55,8 @@ class Source:
     def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
         self.path = as_path(path)
         self.encoding = encoding
+        self.text_style = ("utf-8", "\n")
+        """The encoding and the line end that `text` has found."""
         unpacked = Path(self.path.stem) if self.path.suffix.lower() == ".gz" else self.path
         self.stem = unpacked.stem.encode(errors="replace").decode().strip() or "problem"
         self.suffix = unpacked.suffix.lower()
@@ -105,7 +107,7 @@ class Source:
 
     def _decode(self, encoding: str) -> str:
         try:
-            return self.data.decode(encoding)
+            text = self.data.decode(encoding)
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
             raise InputError(
@@ -114,6 +116,8 @@ class Source:
             ) from None
         except (LookupError, TypeError, ValueError):
             raise InputError(f"unknown encoding {quote(encoding)}") from None
+        self.text_style = (encoding, "\r\n" if "\r\n" in text else "\n")
+        return text
 
 
 def _read_to_limit(file: io.BufferedIOBase) -> bytes:

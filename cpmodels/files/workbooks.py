@@ -9,7 +9,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
-from typing import Any
+from typing import Any, NamedTuple
 
 from cpmodels.core.errors import InputError
 from cpmodels.core.limits import MAX_FILE_BYTES
@@ -22,6 +22,17 @@ _FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})"')
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_")
+_ROW = re.compile(rb"<(?:\w+:)?row\b([^>]*)")
+
+
+class Grid(NamedTuple):
+    """A sheet by row number: its cells, how far they are indented, and how deep the row is grouped."""
+
+    name: str
+    part: str
+    rows: dict[int, list[Any]]
+    indents: dict[int, dict[int, int]]
+    levels: dict[int, int]
 
 
 def require_openpyxl() -> None:
@@ -32,8 +43,8 @@ def require_openpyxl() -> None:
         raise InputError("workbooks need openpyxl: install cpmodels with the extra 'excel'") from None
 
 
-def read_workbook(data: bytes) -> list[tuple[str, list[tuple[int, list[Any]]]]]:
-    """The name and the numbered rows of each visible sheet. A formula gives the value saved with it."""
+def read_workbook(data: bytes) -> list[Grid]:
+    """Each visible sheet. A formula gives the value saved with it."""
     if not data.startswith(_ZIP_MAGIC):
         raise InputError("an old or password-protected Office file cannot be read; save it as .xlsx or .csv")
     require_openpyxl()
@@ -46,7 +57,7 @@ def read_workbook(data: bytes) -> list[tuple[str, list[tuple[int, list[Any]]]]]:
         raise InputError(f"not a valid .xlsx workbook ({str(error)[:200] or type(error).__name__})") from None
 
 
-def _sheets(data: bytes) -> Iterator[tuple[str, list[tuple[int, list[Any]]]]]:
+def _sheets(data: bytes) -> Iterator[Grid]:
     from openpyxl import load_workbook
 
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -59,28 +70,40 @@ def _sheets(data: bytes) -> Iterator[tuple[str, list[tuple[int, list[Any]]]]]:
             xml = archive.read(sheet._worksheet_path)
             if formulas is None and _FORMULA.search(xml):
                 formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-            rows = _read_rows(sheet, formulas and formulas[sheet.title])
-            _fill_merged(rows, xml)
-            yield sheet.title, list(rows.items())
+            grid = Grid(sheet.title, sheet._worksheet_path, {}, {}, _levels(xml))
+            _read_rows(grid, sheet, formulas and formulas[sheet.title])
+            _fill_merged(grid.rows, xml)
+            yield grid
 
 
-def _read_rows(sheet: Any, formulas: Any) -> dict[int, list[Any]]:
+def _levels(xml: bytes) -> dict[int, int]:
+    levels, number = {}, 0
+    for attributes in _ROW.findall(xml) if b"outlineLevel=" in xml else ():
+        given = dict(re.findall(rb"""(\w+)=["']([0-9]{1,9})""", attributes))
+        number = int(given.get(b"r", number + 1))
+        levels[number] = int(given.get(b"outlineLevel", 0))
+    return levels
+
+
+def _read_rows(grid: Grid, sheet: Any, formulas: Any) -> None:
     """Where a formula was saved without a value, its text stands in, so that it is never read as empty."""
     for version in filter(None, (sheet, formulas)):
         version.reset_dimensions()  # The declared size may be wrong.
     typed = formulas.iter_rows(values_only=True) if formulas else None
-    rows, size = {}, 0
+    size, has_indents = 0, any(alignment.indent for alignment in sheet.parent._alignments)
     for number, cells in enumerate(sheet.iter_rows(), 1):
         size += len(cells)
         if number > _MOST_ROWS or size > _MOST_CELLS:
             raise InputError(f"a sheet is beyond the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells")
         texts = next(typed) if typed else None
         if cells:
-            rows[number] = [
+            grid.rows[number] = [
                 texts[k] if texts and cell.value is None and cell.data_type == "n" else _value(cell)
                 for k, cell in enumerate(cells)
             ]
-    return rows
+        if cells and has_indents:
+            words = ((k, cell) for k, cell in enumerate(cells) if isinstance(cell.value, str))
+            grid.indents[number] = {k: int(cell.alignment.indent) for k, cell in words}
 
 
 def _value(cell: Any) -> Any:
@@ -134,11 +157,16 @@ def write_workbook(sheets: Mapping[str, list[list[Any]]]) -> bytes:
     return buffer.getvalue()
 
 
+def writable_text(text: str) -> str:
+    """The text as a cell can hold it, with Excel's escapes for what XML cannot."""
+    return _UNWRITABLE.sub(lambda letter: f"_x{ord(letter[0]):04X}_", text)[:_LONGEST_TEXT]
+
+
 def _put(cell: Any, value: Any) -> None:
     if value is None or isinstance(value, int | date) or (isinstance(value, float) and math.isfinite(value)):
         cell.value = value
     else:
-        cell.value = _UNWRITABLE.sub(lambda letter: f"_x{ord(letter[0]):04X}_", str(value))[:_LONGEST_TEXT]
+        cell.value = writable_text(str(value))
         cell.data_type = "s"
         if cell.value.startswith(tuple("=+-@")):
             cell.quotePrefix = True  # It then stays text when it is edited.
