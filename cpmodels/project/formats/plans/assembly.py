@@ -87,7 +87,7 @@ def assemble(plan: Plan, options: Options) -> Assembled:
         task.limits = [limit._replace(firm=False) for limit in task.limits]
     settle_given_dates(plan)
     network = Network(plan)
-    stated = _parts(network, level)
+    stated = parts_of(network, level)
     parts = stated.parts.values()
     pools = pools_of(plan, parts) if level else []
     for task in network.tasks.values() if level else ():
@@ -105,7 +105,7 @@ def assemble(plan: Plan, options: Options) -> Assembled:
     for part in parts:
         if not part.members:
             _add_activity(project, part, demands[part.name], clock, late_weight)
-    for part in _inner_first(stated.parts):
+    for part in inner_first(stated.parts):
         project.add_group(part.name, part.members, label=part.label, **_deadlines(part, clock, late_weight))
     restated = {}
     for link in dict.fromkeys(stated.links):
@@ -116,7 +116,7 @@ def assemble(plan: Plan, options: Options) -> Assembled:
     return Assembled(project, network, tuple(stated.parts), stated.working, restated)
 
 
-def _parts(network: Network, level: bool) -> Parts:
+def parts_of(network: Network, level: bool) -> Parts:
     """Tasks that are to be as late as possible are released at the date that the tool gives them.
 
     Where there is something to level, that could lengthen the plan. Then they use only their free float, and
@@ -169,7 +169,7 @@ def _deadlines(part: Part, clock: _Clock, weight: Number) -> dict[str, Any]:
     return {"deadline": hard, "due": soft}
 
 
-def _inner_first(parts: dict[str, Part]) -> list[Part]:
+def inner_first(parts: dict[str, Part]) -> list[Part]:
     """The groups in the order of the rows, but each after those that are in it."""
     done: list[Part] = []
     around: list[tuple[Part, set[str]]] = []
