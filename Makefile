@@ -46,7 +46,9 @@ examples: $(VENV)/.dev
 	$(BIN)/python -m docs.examples $(PAGES)
 
 benchmark: $(VENV)/.dev
-	$(BIN)/python -m benchmarks.peers --write docs/benchmarks.md
+	rm -f $(VENV)/outcomes.jsonl
+	$(BIN)/python -m benchmarks.peers --record $(VENV)/outcomes.jsonl --write docs/benchmarks.md
+	$(BIN)/python -m benchmarks.headline $(VENV)/outcomes.jsonl
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
