@@ -93,6 +93,7 @@ nav:
           - api/generators.md
           - api/extension-points.md
   - Methods:
+      - searches.md
       - job-shops.md
       - sequencing.md
       - bounds.md
