@@ -11,7 +11,6 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,8 +20,8 @@ import typer
 from cpmodels.core import registry
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.family import Problem
-from cpmodels.core.progress import show_number
 from cpmodels.core.result import Result
+from cpmodels.display.pages import show
 from cpmodels.display.plotting import printable
 from cpmodels.files.document import format_document
 from cpmodels.files.output import require_writable
@@ -148,7 +147,7 @@ def print_json(document: Any) -> None:
 
 def print_facts(facts: Mapping[str, object]) -> None:
     """Print a line for each fact that is not None."""
-    shown = {name: _cell(value) for name, value in facts.items() if value is not None}
+    shown = {name: show(value) for name, value in facts.items() if value is not None}
     width = max(map(len, shown), default=0)
     for name, value in shown.items():
         say(f"{name:<{width}}  {value}")
@@ -159,7 +158,7 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     from rich.cells import cell_len
 
     columns = list(dict.fromkeys(column for row in rows for column in row))
-    lines = [[_cell(column) for column in columns], *([_cell(row.get(c)) for c in columns] for row in rows)]
+    lines = [[show(column) for column in columns], *([show(row.get(c)) for c in columns] for row in rows)]
     widths = [max(map(cell_len, cells)) for cells in zip(*lines, strict=True)]
     numeric = [all(isinstance(row.get(c), int | float | Fraction | None) for row in rows) for c in columns]
     for number, line in enumerate(lines if columns else ()):
@@ -168,11 +167,3 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
             gap + cell if right else cell + gap for cell, gap, right in zip(line, gaps, numeric, strict=True)
         )
         say("  ".join(cells).rstrip(), style=None if number else "bold")
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, float | Fraction):
-        return show_number(value)
-    if isinstance(value, datetime):
-        return value.isoformat(" ", "seconds" if value.second else "minutes")
-    return "" if value is None else printable(value)

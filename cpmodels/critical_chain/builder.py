@@ -6,14 +6,14 @@ activities that one waits for, so a constraint that a user adds means what it sa
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar
 
 from cpmodels.core.built import Built, Values
-from cpmodels.core.errors import InvalidSolutionError, UnsupportedError, unknown
+from cpmodels.core.errors import InvalidSolutionError, UnsupportedError
 from cpmodels.critical_chain.checker import check
 from cpmodels.critical_chain.links import Links, Neighbours, count_pairs
 from cpmodels.critical_chain.network import TaskNetwork
@@ -22,7 +22,7 @@ from cpmodels.critical_chain.planning import make_plan
 from cpmodels.critical_chain.problem import CriticalChain, network_of
 from cpmodels.critical_chain.terms import Terms
 from cpmodels.critical_chain.timing import Timing, time_network
-from cpmodels.project.model.records import Activity, name_of
+from cpmodels.project.model.by_activity import ByActivity
 from cpmodels.verbs.modelling import solution_of
 
 _MOST_PAIRS = 100_000
@@ -32,28 +32,6 @@ _MOST_ACTIVITIES = 10_000
 def build(problem: CriticalChain, model: cp_model.CpModel | None = None) -> ChainModel:
     """State the problem in `model`, or in a new one."""
     return ChainModel(problem, model)
-
-
-class _ByActivity(Mapping[str, IntVar]):
-    """A variable for each activity, by its name or its handle."""
-
-    def __init__(self, network: TaskNetwork, variables: Sequence[IntVar]) -> None:
-        self._variables = dict(zip(network.names, variables, strict=True))
-
-    def __getitem__(self, activity: Activity | str) -> IntVar:
-        name = name_of(activity, Activity)
-        if name not in self._variables:
-            raise unknown("activity", name, self._variables)
-        return self._variables[name]
-
-    def __contains__(self, activity: object) -> bool:
-        return getattr(activity, "name", activity) in self._variables
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._variables)
-
-    def __len__(self) -> int:
-        return len(self._variables)
 
 
 class ChainModel(Built):
@@ -140,7 +118,7 @@ class ChainModel(Built):
             self.model.add(self._ends[k] == start + network.durations[k])
             self.model.add(start == self._before(k, self._ends, top, network.releases[k]))
         share_resources(self.model, network, self._starts, network.durations)
-        self.start, self.end = _ByActivity(network, self._starts), _ByActivity(network, self._ends)
+        self.start, self.end = ByActivity(network.names, self._starts), ByActivity(network.names, self._ends)
 
     def _class_activities(self) -> None:
         """An activity is critical if a critical successor starts, or its output is complete, as it ends.
@@ -169,7 +147,7 @@ class ChainModel(Built):
             model.add(first_need == top - self._ends[k]).only_enforce_if(critical)
             model.add(first_need < top - self._ends[k]).only_enforce_if(~critical)
             self._either(needs[k], critical, top - self._starts[k], 0)
-        self.critical = _ByActivity(network, self._critical)
+        self.critical = ByActivity(network.names, self._critical)
 
     def _time_left(self, time: IntVar, top: int) -> IntVar:
         left = self._terms.integer(top, lambda value: top - value(time))
@@ -234,7 +212,10 @@ class ChainModel(Built):
             self.model.add(starts[k] >= scale * self._starts[k])
             self.model.add(ends[k] == starts[k] + scale * network.durations[k])
         share_resources(self.model, network, starts, [scale * d for d in network.durations])
-        self.buffered_start, self.buffered_end = _ByActivity(network, starts), _ByActivity(network, ends)
+        self.buffered_start, self.buffered_end = (
+            ByActivity(network.names, starts),
+            ByActivity(network.names, ends),
+        )
 
     def _sum(self, first: IntVar, second: IntVar) -> IntVar:
         total = self._terms.integer(self._ticks, lambda value: value(first) + value(second))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from ortools.sat.python import cp_model
 
@@ -27,6 +27,7 @@ from cpmodels.project.cpsat.skills import keep_skills
 from cpmodels.project.cpsat.time_indexed import keep_capacities_by_period
 from cpmodels.project.cpsat.tuning import tune
 from cpmodels.project.cpsat.variables import Variables
+from cpmodels.project.model.by_activity import ByActivity
 from cpmodels.project.model.objectives import Objective, as_objective
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity
@@ -54,24 +55,6 @@ FORMULATIONS = {
     "time-indexed": (TIME_INDEXED, keep_capacities_by_period),
 }
 """They differ in how they state the renewable resources."""
-
-_Item = TypeVar("_Item")
-
-
-class ByActivity(Mapping[str, _Item]):
-    """Something for each activity, by its name or its handle."""
-
-    def __init__(self, names: Sequence[str], items: Sequence[_Item]) -> None:
-        self._items = dict(zip(names, items, strict=True))
-
-    def __getitem__(self, activity: Activity | str) -> _Item:
-        return self._items[activity.name if isinstance(activity, Activity) else activity]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
 
 
 class ProjectModel(Built):
