@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import copy
 import math
 import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from cpmodels.core.clock import CLOCK
+from cpmodels.core.budget import Budget
 from cpmodels.core.errors import InvalidSolutionError
 from cpmodels.core.family import Family
 from cpmodels.core.result import Number, Progress, Violation
@@ -42,7 +41,7 @@ class _Best:
         self.waiting: _Proposal | None = None
 
 
-class Run:
+class Run(Budget):
     """One call of a verb, as a method sees it. A method of your own gets it by naming a parameter `run`.
 
     A heuristic calls `offer` with each better solution, and a bound calls `raise_bound`. Both count their
@@ -91,27 +90,20 @@ class Run:
         upper_bound: Number | None = None,
         method: str = "",
     ) -> None:
+        super().__init__(time_limit, max_evaluations)
         self.problem = problem
         self.family = family
         self.workers = workers
         self.seed = seed
         self.method = method
-        self.max_evaluations = max_evaluations
-        self.evaluations = 0
         self.improved = False
         """Whether an offer to this very run has become the incumbent."""
         self.iterates: list[float] = []
         """The raw value of each iteration of a subgradient method."""
         self.notes: dict[str, Any] = {}
         """What methods leave for one another, such as reduced domains."""
-        self.halt = bytearray(1)
-        """Its one byte becomes 1 when the whole call is stopped, for a kernel whose steps may be long."""
         self.best = _Best()
         self._given_upper_bound = upper_bound
-        self._started = CLOCK.now()
-        self._deadline = self._started + time_limit
-        self._stopped = False
-        self._parent: Run | None = None
 
     @property
     def solution(self) -> Any:
@@ -145,62 +137,9 @@ class Run:
         return self.lower_bound >= (math.inf if upper is None else upper)
 
     @property
-    def elapsed(self) -> float:
-        """Seconds since the call began, without compilation."""
-        return CLOCK.now() - self._started
-
-    @property
-    def time_left(self) -> float:
-        """Seconds until the deadline, and negative after it."""
-        return self._deadline - CLOCK.now()
-
-    @property
-    def evaluations_left(self) -> float:
-        """What remains of `max_evaluations`; infinite without one."""
-        own = math.inf if self.max_evaluations is None else self.max_evaluations - self.evaluations
-        return min(own, self._parent.evaluations_left) if self._parent else own
-
-    @property
-    def stopped(self) -> bool:
-        """Whether `stop` was called on this run or on one that it is a part of."""
-        return self._stopped or (self._parent is not None and self._parent.stopped)
-
-    @property
     def done(self) -> bool:
         """Whether the method should return now."""
         return self.stopped or self.solved or self.time_left <= 0 or self.evaluations_left <= 0
-
-    @property
-    def outermost(self) -> Run:
-        """The run of the whole call, of which this one may be a part."""
-        return self._parent.outermost if self._parent else self
-
-    def allow_for_loading(self) -> None:
-        """Move the deadline where loading the libraries has left less than half of the time limit."""
-        self._deadline = max(self._deadline, CLOCK.now() + (self._deadline - self._started) / 2)
-
-    def _set_aside(self, seconds: float) -> None:
-        """Bring the deadline forward, to leave time for a step after the methods."""
-        self._deadline -= seconds
-
-    def stop(self) -> None:
-        """End this run and its parts."""
-        self._stopped = True
-        self.halt[0] |= self._parent is None
-
-    def spend(self, evaluations: int) -> None:
-        """Count work: schedules decoded, moves made, iterations or conflicts.
-
-        Parameters
-        ----------
-        evaluations
-            How much was done since the last call. It counts against `max_evaluations`.
-        """
-        with self.best.lock:
-            run: Run | None = self
-            while run:
-                run.evaluations += evaluations
-                run = run._parent
 
     def part(
         self, method: str, share: float = 1.0, *, seconds: float = math.inf, evaluations: int | None = None
@@ -224,14 +163,8 @@ class Run:
         Run
             It is done when its own budget is used, or when this run is stopped.
         """
-        part = copy.copy(self)
-        part._parent, part._stopped, part.method = self, False, method
-        part.evaluations, part.max_evaluations, part.improved = 0, evaluations, False
-        if self.counted:
-            allowed = max(1, int(share * self.evaluations_left))
-            part.max_evaluations = min(allowed, evaluations or allowed)
-        else:
-            part._deadline = CLOCK.now() + min(seconds, self.time_left * (share if self.time_left > 0 else 1))
+        part = self._portion(share, seconds, evaluations)
+        part.method, part.improved = method, False
         return part
 
     def on(self, problem: Any, max_evaluations: int | None = None) -> Run:
@@ -252,11 +185,6 @@ class Run:
         part = self.part(self.method, evaluations=max_evaluations)
         part.problem, part.best, part.notes, part._given_upper_bound = problem, _Best(), {}, None
         return part
-
-    @property
-    def counted(self) -> bool:
-        """Whether the caller set `max_evaluations`, so that no choice may depend on the time."""
-        return self._parent.counted if self._parent else self.max_evaluations is not None
 
     def batches(self, largest: Callable[[], float] = lambda: math.inf) -> Iterator[int]:
         """Pace a search in batches of about 20 ms, until the run is done.

@@ -12,8 +12,9 @@ from ortools.sat.python import cp_model
 from cpmodels.core.built import Built, Values
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.routing.instance import NEVER, compile_problem
-from cpmodels.routing.model import Routing, Stop
+from cpmodels.routing.model import Routing
 from cpmodels.routing.routes import Routes
+from cpmodels.routing.stops import Stop
 from cpmodels.standard.builder import weighted_sum
 from cpmodels.standard.solutions import NamedValues
 from cpmodels.verbs.modelling import solution_of

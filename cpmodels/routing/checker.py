@@ -17,8 +17,9 @@ from typing import Any, NamedTuple
 from cpmodels.core.errors import quote
 from cpmodels.core.result import Number, Violation
 from cpmodels.core.values import plain
-from cpmodels.routing.model import DEPOT, Routing, Stop
+from cpmodels.routing.model import DEPOT, Routing
 from cpmodels.routing.routes import Routes
+from cpmodels.routing.stops import Stop
 from cpmodels.standard.scaling import Exact
 
 

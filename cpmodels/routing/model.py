@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, TypeAlias
 
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.result import Number
-from cpmodels.core.values import integer, items, name_text, optional_integer, plain
+from cpmodels.core.values import integer, items, name_text, optional_integer
 from cpmodels.routing.routes import Routes
+from cpmodels.routing.stops import Stop, new_stop
 from cpmodels.standard.problem import StandardProblem
 from cpmodels.standard.scaling import Exact, exact, exact_weight
 
@@ -22,40 +22,6 @@ MAX_CUSTOMERS = 5000
 DEPOT = "depot"
 ROUNDINGS = ("nearest", "down", "up")
 _MOST_DECIMALS = 6
-
-
-@dataclass(frozen=True)
-class Stop:
-    """The depot or a customer. `Routing.add_customer` returns it.
-
-    Attributes
-    ----------
-    name
-        Its name. That of the depot is `"depot"`.
-    location
-        Its coordinates `(x, y)`, or None.
-    demand
-        What it takes of a vehicle's capacity.
-    earliest
-        The earliest start of its service. A vehicle that is early waits.
-    latest
-        The latest start of its service, or None. For the depot, it is the latest return.
-    service
-        How long its service takes.
-    late_weight
-        The cost of each unit of time after `latest`; None where that is hard.
-    skip_cost
-        The cost of leaving it out; None where it must be visited.
-    """
-
-    name: str
-    location: tuple[Exact, Exact] | None
-    demand: int
-    earliest: Exact
-    latest: Exact | None
-    service: Exact
-    late_weight: Exact | None
-    skip_cost: Exact | None
 
 
 class Routing(StandardProblem[Routes]):
@@ -133,7 +99,7 @@ class Routing(StandardProblem[Routes]):
             raise unknown("rounding", rounding, ROUNDINGS)
         self._rounding = rounding
         with located("the depot"):
-            self._stops = [_stop(DEPOT, depot, 0, earliest, latest, 0, late_weight, None)]
+            self._stops = [new_stop(DEPOT, depot, 0, earliest, latest, 0, late_weight, None)]
         self._index = {DEPOT: 0}
         self._distances: Matrix | None = None
         self._durations: Matrix | None = None
@@ -246,7 +212,7 @@ class Routing(StandardProblem[Routes]):
                 raise InputError(f"it is beyond the limit of {MAX_CUSTOMERS:,} customers")
             if self._distances is not None:
                 raise InputError("add every customer before set_distances")
-            stop = _stop(name, location, demand, earliest, latest, service, late_weight, skip_cost)
+            stop = new_stop(name, location, demand, earliest, latest, service, late_weight, skip_cost)
         self._index[name] = len(self._stops)
         self._stops.append(stop)
         self._compiled = None
@@ -352,36 +318,6 @@ class Routing(StandardProblem[Routes]):
 
     def __repr__(self) -> str:
         return f"<Routing {self.name!r}: {len(self._stops) - 1} customers>"
-
-
-def _stop(
-    name: str,
-    location: object,
-    demand: object,
-    earliest: object,
-    latest: object,
-    service: object,
-    late_weight: object,
-    skip_cost: object,
-) -> Stop:
-    point = None if location is None else [exact(x, "a coordinate") for x in items(location, "location")]
-    if point is not None and len(point) != 2:
-        raise InputError(f"location must be a pair (x, y), not {quote(location)}")
-    stop = Stop(
-        name,
-        None if point is None else (point[0], point[1]),
-        integer(demand, "demand", minimum=0),
-        exact(earliest, "earliest", minimum=0),
-        None if latest is None else exact(latest, "latest", minimum=0),
-        exact(service, "service", minimum=0),
-        exact_weight(late_weight, "late_weight"),
-        exact_weight(skip_cost, "skip_cost"),
-    )
-    if stop.latest is None and stop.late_weight:
-        raise InputError("late_weight needs a latest time")
-    if stop.latest is not None and stop.latest < stop.earliest:
-        raise InputError(f"latest {plain(stop.latest)} is before earliest {plain(stop.earliest)}")
-    return stop
 
 
 def _matrix(value: object, what: str, size: int) -> Matrix:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from cpmodels.files.document import Node
-from cpmodels.routing.model import Routing, Stop
+from cpmodels.routing.model import Routing
+from cpmodels.routing.stops import Stop
 from cpmodels.standard.native import dump_numbers, load_numbers
 
 _FLEET = ("vehicles", "capacity", "vehicle_cost", "overload_weight")
