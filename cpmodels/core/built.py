@@ -135,20 +135,20 @@ class Built(ABC):
     def _tune(self, solver: cp_model.CpSolver) -> None:  # noqa: B027
         """Set the parameters that suit this kind of model."""
 
-    def unscale(self, value: int) -> Number:
+    def unscale(self, value: float) -> Number:
         """Convert a value of the expression `objective`.
 
         Parameters
         ----------
         value
-            Such as `solver.value(built.objective)`.
+            Such as `solver.value(built.objective)` or `solver.best_objective_bound`.
 
         Returns
         -------
         Number
             The objective in the problem's own units.
         """
-        return plain(Fraction(value, self.scale))
+        return plain(Fraction(value) / self.scale)
 
     def _minimize(self, objective: cp_model.LinearExprT) -> None:
         self.objective = objective

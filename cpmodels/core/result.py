@@ -221,7 +221,7 @@ class Front(Generic[SolutionT_co, ProblemT_co]):
     complete
         True on proof that no other non-dominated point exists.
     problem
-        The problem that the points solve.
+        A copy of the problem as it was solved.
     continuous
         Whether the points are the breakpoints of a piecewise linear front.
     reason

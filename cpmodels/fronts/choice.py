@@ -28,7 +28,7 @@ class Choice(Generic[SolutionT_co, ProblemT_co]):
     solution
         A checked solution with these values, or None.
     problem
-        The problem that it solves.
+        A copy of the problem as it was solved.
     reason
         Why the choice is not proved, or why there is none.
     """

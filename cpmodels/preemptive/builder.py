@@ -228,20 +228,20 @@ class GridModel(Built):
         terms = [LinearExpr.sum(row) * _whole(price * scale) for row, price in rows]
         return LinearExpr.sum([_whole(constant * scale), *terms]), scale
 
-    def unscale(self, value: int) -> Number:
+    def unscale(self, value: float) -> Number:
         """Convert a value of the expression `objective`.
 
         Parameters
         ----------
         value
-            Such as `solver.value(built.objective)`.
+            Such as `solver.value(built.objective)` or `solver.best_objective_bound`.
 
         Returns
         -------
         Number
             The exact objective, as an `int` or a `Fraction`.
         """
-        return ratio(value, self.scale)
+        return ratio(Fraction(value), self.scale)
 
     def _tune(self, solver: cp_model.CpSolver) -> None:
         """Proofs count work against slots, which only the full linear relaxation does."""

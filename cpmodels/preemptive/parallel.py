@@ -12,10 +12,12 @@ from itertools import chain
 from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote, unknown
+from cpmodels.core.result import Result
 from cpmodels.core.values import is_list, items, name_text
 from cpmodels.preemptive.problem import COST, MAKESPAN, TARDINESS, PreemptiveProblem, Task, read_names
 from cpmodels.preemptive.rationals import Exact, exact, ratio, refuse_unwieldy, show, simplest
 from cpmodels.preemptive.timetable import Timetable
+from cpmodels.verbs.modelling import solution_of
 
 
 class _Parallel(PreemptiveProblem):
@@ -146,21 +148,27 @@ class CompressibleJobs(_Parallel):
                 )
         refuse_unwieldy(chain(self.processing, self.due, (task.shortest for task in tasks)))
 
-    def resource(self, timetable: Timetable) -> dict[str, Exact]:
+    def resource(self, timetable: Timetable | Result[Timetable]) -> dict[str, Exact]:
         """Work out how much of the resource each job takes.
 
         Parameters
         ----------
         timetable
-            A solution of this problem.
+            A solution of this problem, or the result that holds one.
 
         Returns
         -------
         dict
             The units, by the name of the job.
+
+        Raises
+        ------
+        InputError
+            If the result has no solution.
         """
+        times = solution_of(self, timetable)
         return {
-            job: ratio(time - timetable[job].processing, rate) if rate else 0
+            job: ratio(time - times[job].processing, rate) if rate else 0
             for job, time, rate in zip(self.jobs, self.processing, self.rate, strict=True)
         }
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cpmodels.core.criteria import Criteria
 from cpmodels.core.errors import InputError, InvalidSolutionError, TooLargeError, UnsupportedError, unknown
-from cpmodels.core.family import SomeProblem
+from cpmodels.core.family import SomeProblem, snapshot
 from cpmodels.core.result import Front, ProblemT_co, SolutionT_co
 from cpmodels.core.run import Run
 from cpmodels.core.threads import supervise
@@ -102,7 +102,7 @@ def pareto(
 
     interrupted = supervise(run, work)
     if not explorers:
-        return Front(criteria.names, (), False, run.problem, reason=_why_unfinished(run, interrupted))
+        return _unfinished(run, criteria.names, interrupted)
     return _front(explorers[0], not explorers[0].archive.open_zones(), interrupted)
 
 
@@ -188,7 +188,7 @@ def choose(
 
     interrupted = supervise(run, work)
     if not choosers:
-        front = Front(criteria.names, (), False, run.problem, reason=_why_unfinished(run, interrupted))
+        front = _unfinished(run, criteria.names, interrupted)
     else:
         front = _front(choosers[0].explorer, choosers[0].proved, interrupted)
     return choose_on_front(front, scoring)
@@ -226,7 +226,7 @@ def _own_front(run: Run, objectives: Any, options: dict[str, Any]) -> Front:
     fronts: list[Front] = []
     interrupted = supervise(run, lambda: fronts.append(algorithm(run.problem, objectives, run, **options)))
     if not fronts:
-        return Front((), (), False, run.problem, reason=_why_unfinished(run, interrupted))
+        return _unfinished(run, (), interrupted)
     for point in () if fronts[0].continuous else fronts[0].points:
         if violations := run.family.check(run.problem, point.solution):
             raise InvalidSolutionError(f"the front has an invalid solution: {violations[0]}", violations)
@@ -243,7 +243,12 @@ def _front(explorer: Explorer, finished: bool, interrupted: bool) -> Front:
     elif not points:
         reason = explorer.reason or "the problem has no solution"
     complete = finished and explorer.exhaustive
-    return Front(explorer.criteria.names, points, complete, explorer.run.problem, reason=reason)
+    return Front(explorer.criteria.names, points, complete, snapshot(explorer.run.problem), reason=reason)
+
+
+def _unfinished(run: Run, names: tuple[str, ...], interrupted: bool) -> Front:
+    """The front of a call that ended before it had a point."""
+    return Front(names, (), False, snapshot(run.problem), reason=_why_unfinished(run, interrupted))
 
 
 def _why_unfinished(run: Run, interrupted: bool) -> str:

@@ -182,7 +182,7 @@ def write(problem: Problem | Result, path: str | os.PathLike[str], format: str |
         or `.xer`. Otherwise `.xml` gives a new file of MS Project XML, for any project with dates or its
         result.
     format
-        `"mspdi"` asks for that new file in any case.
+        `"mspdi"` asks for that new file in any case, and `"json"` for the native one.
 
     Raises
     ------
@@ -228,9 +228,13 @@ def plan_writer(
     suffix, origin, formats = Source(path).suffix, origin_of(problem), installed_formats()
     if solved and format is None and origin.takes(suffix):
         return origin.write
+    if format == NATIVE.name:
+        if suffix in TABLE_SUFFIXES:
+            raise InputError(f"{path}: the format 'json' is not written as {suffix}")
+        return None
     writable = {name: own for name, own in formats.items() if own.writer}
     if format is not None and (not isinstance(format, str) or format not in writable):
-        raise unknown("format to write", format, writable)
+        raise unknown("format to write", format, [NATIVE.name, *writable])
     with located(str(path)):
         for name, own in writable.items():
             if own.writer and (name == format if format else suffix in own.suffixes):

@@ -160,7 +160,10 @@ def _draw(project: Project, horizon: int, min_lags: float, max_lags: float, rng:
     varying = {r.name for r in project.resources if r.renewable and r.name not in project._with_setups}
     for resource in project.resources:
         if resource.name in varying:
-            drawn._resources[resource.name] = replace(resource, capacity=_capacity(resource, horizon, rng))
+            capacity = _capacity(resource, horizon, rng)  # It takes the place of any calendar.
+            drawn._resources[resource.name] = replace(
+                resource, capacity=capacity, calendar=None, working_capacity=None
+            )
     for activity in project.activities:
         modes = tuple(_vary_demands(mode, varying, rng) for mode in activity.modes)
         drawn._activities[activity.name] = replace(activity, modes=modes)
@@ -194,7 +197,7 @@ def _vary_demands(mode: Mode, varying: set[str], rng: random.Random) -> Mode:
                     amount = amounts[-1]
                 amounts.append(amount)
             demands[resource] = tuple(amounts)
-    return Mode(mode.duration, demands, mode.name)
+    return Mode(mode.duration, demands, mode.name, mode.cost)
 
 
 def _capacity(resource: Resource, horizon: int, rng: random.Random) -> tuple[int, ...]:

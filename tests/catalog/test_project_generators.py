@@ -162,3 +162,13 @@ def test_the_shop_has_the_papers_size_and_features():
 def test_wrong_settings_are_refused(generate, settings):
     with pytest.raises(cm.InputError):
         generate(**settings)
+
+
+def test_the_extension_keeps_costs_and_is_saved_as_it_was_drawn(tmp_path):
+    base = cm.Project(start="2027-03-01")
+    base.add_resource("crew", 3, calendar=cm.Calendar())
+    base.add_activity("dig", modes=[cm.Mode(2, {"crew": 1}, cost=5)])
+    drawn = tau_extension(base)
+    cm.write(drawn, tmp_path / "drawn.json")
+    assert cm.read(tmp_path / "drawn.json") == drawn
+    assert drawn.activity("dig").modes[0].cost == 5

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, cast
@@ -10,7 +11,7 @@ from typing import Any, cast
 from ortools.sat.python import cp_model
 
 from cpmodels.core.built import Built, Values
-from cpmodels.core.errors import unknown
+from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.result import Number, Result
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER
@@ -217,11 +218,18 @@ class ProjectModel(Built):
         Parameters
         ----------
         objective
-            The value, in the project's own units.
+            The value, in the project's own units. Infinity leaves nothing out.
+
+        Raises
+        ------
+        InputError
+            If it is no number.
         """
-        self.model.add_linear_constraint(
-            self.objective, cp_model.INT_MIN, scaled_ceiling(self.scale, objective)
-        )
+        if not isinstance(objective, numbers.Real) or not objective > -math.inf:
+            raise InputError(f"the limit on the objective must be a number, not {quote(objective)}")
+        if objective < math.inf:
+            most = scaled_ceiling(self.scale, objective)
+            self.model.add_linear_constraint(self.objective, cp_model.INT_MIN, most)
 
     def add_hint(self, solution: Any) -> None:
         """Hint every variable from a schedule, or as many as follow from a partial one.

@@ -6,7 +6,8 @@ from collections.abc import ItemsView, Iterator, Mapping
 from typing import NamedTuple
 
 from cpmodels.core.displayable import Displayable
-from cpmodels.project.model.records import Activity
+from cpmodels.core.errors import InputError, quote
+from cpmodels.project.model.records import Activity, name_of
 
 
 class Scheduled(NamedTuple):
@@ -40,6 +41,11 @@ class Schedule(Mapping[str, Scheduled], Displayable):
     staff
         By the name of an activity, the skill that each of its people gives, by their names.
 
+    Raises
+    ------
+    InputError
+        If an entry is no `Scheduled`.
+
     Examples
     --------
     >>> import cpmodels as cm
@@ -52,7 +58,10 @@ class Schedule(Mapping[str, Scheduled], Displayable):
         self, entries: Mapping[str, Scheduled], staff: Mapping[str, Mapping[str, str]] | None = None
     ) -> None:
         self._entries = dict(entries)
-        self._teams = {name: dict(team) for name, team in (staff or {}).items() if team and name in entries}
+        if set(map(type, self._entries)) - {str} or set(map(type, self._entries.values())) - {Scheduled}:
+            self._entries = {name_of(key, Activity): _scheduled(key, own) for key, own in entries.items()}
+        teams = ((name_of(key, Activity), team) for key, team in (staff or {}).items() if team)
+        self._teams = {name: dict(team) for name, team in teams if name in self._entries}
 
     def __getitem__(self, activity: Activity | str) -> Scheduled:
         return self._entries[activity.name if isinstance(activity, Activity) else activity]
@@ -90,6 +99,13 @@ class Schedule(Mapping[str, Scheduled], Displayable):
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self)} activities, makespan {self.makespan}>"
+
+
+def _scheduled(activity: object, entry: object) -> Scheduled:
+    """A pair is refused: `check` reads one as a start and a mode, and `Scheduled` as a start and an end."""
+    if not isinstance(entry, tuple | list) or len(entry) != len(Scheduled._fields):
+        raise InputError(f"the entry of {quote(activity)} must be a Scheduled, not {quote(entry)}")
+    return Scheduled(*entry)
 
 
 class _Staff(Mapping[Activity | str, Mapping[str, str]]):
