@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import pytest
-from docs.reference import public_modules
+from docs.surface import public_modules
 
 import cpmodels as cm
 
