@@ -75,5 +75,5 @@ class _Makespan(Built):
     def _tune(self, solver: cp_model.CpSolver) -> None:
         solver.parameters.linearization_level = 0
 
-    def unscale(self, value: int) -> Number:
-        return self._network.periods(self._relaxation.promise(value))
+    def unscale(self, value: float) -> Number:
+        return self._network.periods(self._relaxation.promise(int(value)))

@@ -64,8 +64,8 @@ def test_turns_favour_the_search_that_improves():
 
 @pytest.mark.parametrize(("loading", "left"), [(2, 8), (7, 5), (30, 5)])
 def test_loading_takes_at_most_half_of_the_time_limit(monkeypatch, loading, left):
-    monkeypatch.setattr("cpmodels.core.run.CLOCK.now", lambda: 0)
+    monkeypatch.setattr("cpmodels.core.budget.CLOCK.now", lambda: 0)
     run = cm.Run(None, None, time_limit=10)
-    monkeypatch.setattr("cpmodels.core.run.CLOCK.now", lambda: loading)
+    monkeypatch.setattr("cpmodels.core.budget.CLOCK.now", lambda: loading)
     run.allow_for_loading()
     assert run.time_left == left
