@@ -9,9 +9,9 @@ from functools import cached_property
 from itertools import pairwise
 
 import pytest
-from docs.surface import public_modules
 
 import cpmodels as cm
+from docs.surface import public_modules
 
 SECTIONS = ["Parameters", "Attributes", "Returns", "Yields", "Raises", "Warns", "Notes", "Examples"]
 
