@@ -22,14 +22,14 @@ from functools import partial
 import numpy as np
 
 from bounds.project.lagrangian.ascent import Lagrangian, Rows, ascend, capacity_rows
-from bounds.project.lagrangian.slots import Slots, relaxations, spread
+from bounds.project.lagrangian.slots import Slots, relaxations
 from bounds.project.screen import screened
 from bounds.project.support import TIMES, relaxation
 from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
 from cpmodels.core.values import integer
 from cpmodels.project import features
-from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.arrays import NEVER, spread
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.project import Project
 

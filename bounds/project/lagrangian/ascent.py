@@ -12,9 +12,10 @@ import numpy as np
 from bounds.duality import Ascent, Pace, Relaxed
 from bounds.project.costs import scaled_upper_bound
 from bounds.project.guidance import leave_guidance
-from bounds.project.lagrangian.slots import Slots, spread
+from bounds.project.lagrangian.slots import Slots
 from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
+from cpmodels.project.compiled.arrays import spread
 
 Chooser: TypeAlias = Callable[[Floats], tuple[float, Ints]]
 """From the cost of each slot, a lower bound on the least total, and the slot of each node."""

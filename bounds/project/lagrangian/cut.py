@@ -13,9 +13,9 @@ import math
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
-from bounds.project.lagrangian.slots import Slots, spread
+from bounds.project.lagrangian.slots import Slots
 from cpmodels.core.jit import Bools, Floats, Ints
-from cpmodels.project.compiled.arrays import Arcs
+from cpmodels.project.compiled.arrays import Arcs, spread
 
 _SOURCE, _SINK = 0, 1
 _RESOLUTION = 2**38

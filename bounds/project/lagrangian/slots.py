@@ -23,7 +23,7 @@ from bounds.project.workload.energy import energy_bound
 from bounds.project.workload.loads import resource_loads
 from cpmodels.core.jit import Bools, Floats, Ints
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.arrays import NEVER, Arcs
+from cpmodels.project.compiled.arrays import NEVER, Arcs, spread
 
 _MOST_ACTIVITIES = 2000
 _MOST_RUNS = 50_000
@@ -43,12 +43,6 @@ class Terms(NamedTuple):
     begin: Ints
     end: Ints
     amount: Ints
-
-
-def spread(counts: Ints) -> tuple[Ints, Ints]:
-    """For groups of these sizes, the group of each member and its position in that group."""
-    group = np.repeat(np.arange(len(counts)), counts)
-    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
 
 
 class Slots:

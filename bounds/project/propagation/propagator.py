@@ -10,11 +10,12 @@ import numpy as np
 from bounds.project.grid import by_mode, make_grid
 from bounds.project.network import LagNetwork, Windows
 from bounds.project.propagation.energetic import Loads, Tasks, check_energy
-from bounds.project.propagation.state import EMPTY, UNCHANGED, Logic, Runs, State
+from bounds.project.propagation.state import EMPTY, UNCHANGED, Logic, State
 from bounds.project.propagation.timetable import drop_unsupported, tighten
 from bounds.project.workload.loads import Load, Pairs
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.run import Run
+from cpmodels.project.compiled.arrays import Runs
 
 _MOST_SUMMED_BUDGETS = 4
 

@@ -28,16 +28,6 @@ class State(NamedTuple):
     """By resource and time, the capacity less the compulsory parts."""
 
 
-class Runs(NamedTuple):
-    """The runs of each mode."""
-
-    first: Ints
-    resource: Ints
-    offset: Ints
-    length: Ints
-    amount: Ints
-
-
 class Logic(NamedTuple):
     """The modes, the arcs between points in order of time, the pairs that cannot overlap, and the budgets."""
 

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from bounds.project.propagation.state import EMPTY, NARROWED, UNCHANGED, UNDECIDED, Logic, Runs, State
+from bounds.project.propagation.state import EMPTY, NARROWED, UNCHANGED, UNDECIDED, Logic, State
 from cpmodels.core.jit import Ints, inlined, inner, kernel
-from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.arrays import NEVER, Runs
 
 _MOST_ROUNDS = 100
 

@@ -259,6 +259,12 @@ def offsets(owners: Ints, count: int) -> Ints:
     return frozen(np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))]))
 
 
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For groups of these sizes, the group of each member and its position in that group."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
+
+
 def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
     """The numbers of all the ranges `first[k]:last[k]`, in order, and the `k` of each."""
     lengths = last.astype(np.int64) - first

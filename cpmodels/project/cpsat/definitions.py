@@ -131,10 +131,6 @@ class Definitions:
         self.model.add(variable == otherwise).only_enforce_if(~literal)
         return variable
 
-    def affine(self, term: Term) -> Term:
-        """The same expression over at most one variable, as the parts of an interval must be."""
-        return term if isinstance(term, int) or len(FlatIntExpr(term).vars) <= 1 else self.equal(term)
-
     def excess(self, term: Term) -> Term:
         """`max(0, term)`."""
         low, high = bounds(term)

@@ -61,12 +61,6 @@ def _summed(mode: Ints, resource: Ints, begin: Ints, end: Ints, amount: Ints) ->
     return mode[order][kept], resource[order][kept], time[order][kept], length[kept], level[kept]
 
 
-def spread(counts: Ints) -> tuple[Ints, Ints]:
-    """For `counts[k]` items of each k: that k, and the item's number within it."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-
-
 def padded(owner: Ints, owners: int, group: int) -> tuple[Ints, Ints]:
     """Offsets by owner in whole groups, at least one, and a place for each row. Rows are sorted by owner.
 

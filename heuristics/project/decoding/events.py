@@ -12,9 +12,9 @@ import numpy as np
 
 from cpmodels.core.jit import Ints, inlined
 from cpmodels.core.tables import Table, table
-from cpmodels.project.compiled.arrays import NEVER, Capacities, offsets
+from cpmodels.project.compiled.arrays import NEVER, Capacities, offsets, spread
 from cpmodels.project.compiled.instance import Instance
-from heuristics.project.decoding.demands import Demands, spread
+from heuristics.project.decoding.demands import Demands
 
 _BREAK = -(2**61)
 """The free capacity in a break. All others are at least 0."""

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from cpmodels.core.jit import Ints, inlined, int64
 from cpmodels.core.tables import Table, table
-from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.arrays import NEVER, spread
 from cpmodels.project.compiled.instance import Instance
-from heuristics.project.decoding.demands import Demands, padded, spread
+from heuristics.project.decoding.demands import Demands, padded
 from heuristics.project.decoding.lanes import (
     LANES,
     at_least,
