@@ -35,7 +35,6 @@ from .project.model.objectives import (
     MaxTardiness,
     Objective,
     PeakUse,
-    PiecewiseLinear,
     StartCost,
     TardyCount,
     TotalCompletion,
@@ -44,6 +43,7 @@ from .project.model.objectives import (
     TotalSetup,
     TotalTardiness,
 )
+from .project.model.piecewise import PiecewiseLinear
 from .project.model.profiles import Repeating, Steps
 from .project.model.project import Project
 from .project.model.records import (

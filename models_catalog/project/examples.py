@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from itertools import permutations
 
-from cpmodels.project.model.objectives import Makespan, PiecewiseLinear, StartCost, TotalCost, TotalTardiness
+from cpmodels.project.model.objectives import Makespan, StartCost, TotalCost, TotalTardiness
+from cpmodels.project.model.piecewise import PiecewiseLinear
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode

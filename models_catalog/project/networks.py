@@ -14,12 +14,12 @@ from itertools import accumulate, pairwise
 from math import isqrt
 from typing import NamedTuple
 
-from cpmodels.core.errors import InputError, quote, unknown
-from cpmodels.core.limits import MAX_COUNT
+from cpmodels.core.errors import InputError, unknown
 from cpmodels.core.values import integer, rational
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
+from models_catalog.project.settings import count, refuse_above_limit, share
 
 _WEEK, _WORKDAYS = 7, 5
 _LARGEST_DEMAND = 10
@@ -33,27 +33,6 @@ class _Way(NamedTuple):
     duration: int
     demands: dict[int, int]
     cost: int
-
-
-def count(value: object, what: str, minimum: int = 1, maximum: int = MAX_COUNT) -> int:
-    """`value` as a number of things."""
-    number = integer(value, what, minimum=minimum)
-    if number > maximum:
-        raise InputError(f"{what} must be at most {maximum:,}, not {number}")
-    return number
-
-
-def share(value: object, what: str) -> float:
-    """`value` as a number from 0 to 1."""
-    if not 0 <= (number := rational(value, what)) <= 1:
-        raise InputError(f"{what} must be from 0 to 1, not {quote(value)}")
-    return float(number)
-
-
-def refuse_above_limit(size: int, what: str) -> None:
-    """Refuse settings whose product would exhaust the memory."""
-    if size > 20 * MAX_COUNT:
-        raise InputError(f"these settings give {size:,} {what}, beyond the limit of {20 * MAX_COUNT:,}")
 
 
 def random_project(

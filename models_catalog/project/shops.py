@@ -16,7 +16,7 @@ from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
 from cpmodels.project.model.shop import Shop
-from models_catalog.project.networks import count, refuse_above_limit
+from models_catalog.project.settings import count, refuse_above_limit
 
 _SHIFT = 48  # A period is 10 minutes.
 _MOST_PRODUCTS = 6

@@ -18,7 +18,8 @@ from cpmodels.project import features
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode, Precedence, Resource
 from cpmodels.verbs.arguments import new_run
-from models_catalog.project.networks import count, random_project, refuse_above_limit, share
+from models_catalog.project.networks import random_project
+from models_catalog.project.settings import count, refuse_above_limit, share
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpSolver

@@ -19,7 +19,8 @@ from cpmodels.core.values import integer
 from cpmodels.files.document import Node
 from cpmodels.files.dzn import parse
 from cpmodels.files.source import Source
-from cpmodels.project.model.objectives import PeakUse, PiecewiseLinear, StartCost
+from cpmodels.project.model.objectives import PeakUse, StartCost
+from cpmodels.project.model.piecewise import PiecewiseLinear
 from cpmodels.project.model.project import Project
 
 _REQUIRED = ("n_tasks", "n_res", "d", "rr", "rc", "suc")

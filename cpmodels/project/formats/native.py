@@ -14,7 +14,8 @@ from cpmodels.core.linear import Expression, Relation
 from cpmodels.files.document import Node
 from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.expressions import Variable
-from cpmodels.project.model.objectives import Objective, PeakUse, PiecewiseLinear
+from cpmodels.project.model.objectives import Objective, PeakUse
+from cpmodels.project.model.piecewise import PiecewiseLinear
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode

@@ -27,7 +27,7 @@ from cpmodels.project.model.calendars import Calendar, working_profile
 from cpmodels.project.model.contents import Contents
 from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.machines import require_consistent_rules
-from cpmodels.project.model.objectives import PiecewiseLinear
+from cpmodels.project.model.piecewise import PiecewiseLinear
 from cpmodels.project.model.profiles import Repeating, Steps, as_capacity, as_profile
 from cpmodels.project.model.records import (
     Activity,

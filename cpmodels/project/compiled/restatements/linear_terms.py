@@ -14,7 +14,8 @@ from cpmodels.core.linear import Expression
 from cpmodels.project import features
 from cpmodels.project.compiled.restatements.restatement import Restatement, restated
 from cpmodels.project.model.expressions import Variable
-from cpmodels.project.model.objectives import PiecewiseLinear, combined
+from cpmodels.project.model.objectives import combined
+from cpmodels.project.model.piecewise import PiecewiseLinear
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity
 

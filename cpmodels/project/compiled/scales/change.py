@@ -10,7 +10,8 @@ from fractions import Fraction
 from functools import cache
 
 from cpmodels.core.linear import Expression, Relation
-from cpmodels.project.model.objectives import Objective, PiecewiseLinear, combined
+from cpmodels.project.model.objectives import Objective, combined
+from cpmodels.project.model.piecewise import PiecewiseLinear
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Resource, Stock

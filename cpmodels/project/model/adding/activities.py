@@ -10,7 +10,7 @@ from cpmodels.core.result import Number
 from cpmodels.project.model import arguments, relations
 from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.editing import Editing
-from cpmodels.project.model.objectives import PiecewiseLinear
+from cpmodels.project.model.piecewise import PiecewiseLinear
 from cpmodels.project.model.records import (
     Activity,
     Alternatives,

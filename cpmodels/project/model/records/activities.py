@@ -14,7 +14,7 @@ from cpmodels.core.result import Number
 from cpmodels.core.values import integer, integers, is_list, name_text, rational
 from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.expressions import Variable
-from cpmodels.project.model.objectives import PiecewiseLinear
+from cpmodels.project.model.piecewise import PiecewiseLinear
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.records.resources import Resource, Stock
 
