@@ -16,6 +16,7 @@ class Budget:
     def __init__(self, time_limit: float, max_evaluations: int | None) -> None:
         self.max_evaluations = max_evaluations
         self.evaluations = 0
+        """The work that this run and its parts have spent."""
         self.halt = bytearray(1)
         """Its one byte becomes 1 when the whole call is stopped, for a kernel whose steps may be long."""
         self._counting = threading.RLock()
