@@ -15,7 +15,21 @@ from cpmodels.project.model.profiles import Repeating, Steps
 
 
 class Anchoring(StrEnum):
-    """Between which points a lag is measured: first that of `before`, then that of `after`."""
+    """Between which points a lag is measured: first that of `before`, then that of `after`.
+
+    A member equals its text, so `precedence.kind == "end-start"` works.
+
+    Attributes
+    ----------
+    END_START
+        From the end to the start, which planners call FS.
+    START_START
+        From start to start: SS.
+    END_END
+        From end to end: FF.
+    START_END
+        From the start to the end: SF.
+    """
 
     END_START = "end-start"
     START_START = "start-start"
