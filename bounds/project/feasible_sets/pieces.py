@@ -15,6 +15,7 @@ from bounds.project.grid import capacity_at
 from bounds.project.network import LagNetwork, Windows, run_modes
 from bounds.project.workload.loads import Pairs
 from cpmodels.core.jit import Bools, Floats, Ints
+from cpmodels.project.compiled.arrays import spread
 
 MOST_RESOURCES = 16
 _LANES = 64
@@ -68,8 +69,7 @@ class Cutter:
         """0, 1, -1, 2 and so on, so that the word which is tested first has the piece's own period."""
 
         count = np.where(is_cut, modes.duration, modes.duration > 0) * network.usable
-        self.mode: Ints = np.repeat(np.arange(len(count)), count)
-        self._offset = np.arange(count.sum()) - (np.cumsum(count) - count)[self.mode]
+        self.mode, self._offset = spread(count)
         self._is_cut = is_cut[self.mode]
         self.times: Ints = np.where(self._is_cut, 1, modes.duration[self.mode])
         """By piece, how often its mode does it."""
