@@ -88,6 +88,7 @@ FORMATS = (
         (".csv", ".tsv", ".xlsx", ".xlsm"),
         _is_table,
         Lazy("cpmodels.project.formats.tables:read"),
+        writer=Lazy("cpmodels.project.formats.tables.origin:writer"),
     ),
     Format(
         "mspdi",

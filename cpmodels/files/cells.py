@@ -75,9 +75,14 @@ def parse_number(cell: object, decimal: str | None = None) -> Fraction:
     return rational(Fraction(text), "the number")
 
 
+def is_flag(cell: object) -> bool:
+    """Whether a cell says yes or no."""
+    return tidy(cell) in _FLAGS
+
+
 def parse_flag(cell: object) -> bool:
     """Yes or no."""
-    if tidy(cell) not in _FLAGS:
+    if not is_flag(cell):
         raise InputError(f"expected yes or no, not {quote(cell_text(cell))}")
     return _FLAGS[tidy(cell)]
 

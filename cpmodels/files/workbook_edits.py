@@ -40,6 +40,11 @@ class Worksheet(NamedTuple):
     data: bytes
     part: str
 
+    @property
+    def has_macros(self) -> bool:
+        """Whether it is an `.xlsm` file, which Excel opens under no other suffix."""
+        return b"macroEnabled" in zipfile.ZipFile(io.BytesIO(self.data)).read("[Content_Types].xml")
+
     def formulas(self) -> set[tuple[int, int]]:
         """The row from 1 and the column from 0 of each cell that is calculated."""
         xml = _text(zipfile.ZipFile(io.BytesIO(self.data)), self.part)

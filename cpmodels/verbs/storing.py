@@ -237,7 +237,7 @@ def plan_writer(
         raise unknown("format to write", format, [NATIVE.name, *writable])
     with located(str(path)):
         for name, own in writable.items():
-            if own.writer and (name == format if format else suffix in own.suffixes):
+            if own.writer and (name == format if format else own.marked and suffix in own.suffixes):
                 return own.writer(problem)
         if is_plan(path):
             raise InputError(

@@ -11,6 +11,7 @@ from typing import Any
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.files.sheets import HEADER_ROWS, TABLE_SUFFIXES, Sheet, as_sheet, read_sheets
 from cpmodels.files.source import Source
+from cpmodels.project.formats.tables import shops
 from cpmodels.project.formats.tables.assembly import assemble
 from cpmodels.project.formats.tables.headers import LAYOUTS, SETTINGS_NAMES, squeezed
 from cpmodels.project.formats.tables.settings import Settings, new_settings, stated_options
@@ -127,6 +128,9 @@ def _project(sheets: dict[str, Sheet], settings: Settings) -> Project:
         for kind, sheet in sheets.items()
         if sheet.rows or kind == "tasks"
     }
+    shops.take_columns(tables["tasks"])
+    for table in tables.values():
+        table.require_fields()
     return assemble(tables, settings)
 
 

@@ -1,37 +1,47 @@
-"""Demands as planners type them: `crew`, `crew[2]`, `crew[200%]`, `crew:2`, and `crew[4 3 3]` by period."""
+"""Demands as planners type them: `crew`, `crew[2]`, `Ann[50%]`, `crew:2`, and `crew[4 3 3]` by period."""
 
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
 
 from cpmodels.core.errors import InputError, quote
 from cpmodels.files.cells import cell_text, parse_number, tidy
 from cpmodels.project.formats.tables.names import Names, parse_list
 from cpmodels.project.formats.tables.table import is_blank
 
+Amount: TypeAlias = Fraction | tuple[Fraction, ...]
+
 _AMOUNT = re.compile(
     r"[\[［](?P<inside>[^\[\]［］]*)[\]］]$|:\s*(?P<after>[0-9.]+%?)$|\((?P<round>[0-9.]+%?)\)$"
 )
+_MEASURED = re.compile(r"(?P<sign>[$€£¥] ?)?(?P<number>[0-9][0-9.,]*) ?(?(sign)|(?P<measure>[^0-9.,%\s].*))")
+_HEADS = ("people", "person", "persons", "worker", "workers", "men", "fte", "x", "人", "名")
 _SEPARATOR = re.compile(r"[;；\n|,，、]")
 _JOINT = re.compile(r" (?:and|und|et|y) |[&+/]|^[0-9]+ ?[x×*]? | [x×*] ?[0-9]+$|[×*][0-9]+$")
 
 
 class Need(NamedTuple):
-    """A resource, and the amount if the cell states one."""
+    """A resource, and the amount if the cell states one. A `measured` one is such as 10 m3 or $500."""
 
     resource: str
-    amount: int | tuple[int, ...] | None
+    amount: Amount | None
+    measured: bool = False
 
 
-def parse_amount(cell: Any, decimal: str | None) -> int:
-    """A whole number of units, where 100% is one."""
+def parse_amount(cell: Any, decimal: str | None) -> Fraction:
+    """A number of units, where 100% is one."""
     text = tidy(cell)
     amount = parse_number(text.removesuffix("%"), decimal) / (100 if text.endswith("%") else 1)
-    if amount < 0 or amount.denominator != 1:
-        advice = "; count the resource in smaller units" if amount > 0 else ""
-        raise InputError(f"an amount must be a whole number from 0, not {quote(cell_text(cell))}{advice}")
-    return int(amount)
+    if amount < 0:
+        raise InputError(f"an amount must be a number from 0, not {quote(cell_text(cell))}")
+    return amount
+
+
+def by_period(amount: Amount) -> tuple[Fraction, ...]:
+    """The numbers in an amount."""
+    return amount if isinstance(amount, tuple) else (amount,)
 
 
 def hidden_name(name: str, names: Names) -> str | None:
@@ -61,14 +71,20 @@ class Needs:
         name = self._find(text[: found.start()].strip() if found else text)
         if name is None or found is None:
             return Need(name, None) if name else None
-        words = (found["inside"] or found["after"] or found["round"] or "").replace(" %", "%").split() or [""]
+        inside = found["inside"] or found["after"] or found["round"] or ""
+        if measured := _MEASURED.fullmatch(inside.strip()):
+            amount = parse_amount(measured["number"], self._decimal or ".")
+            return Need(name, amount, tidy(measured["measure"]) not in _HEADS)
+        words = inside.replace(" %", "%").split() or [""]
         amounts = tuple(parse_amount(word, self._decimal) for word in words)
         return Need(name, amounts if len(amounts) > 1 else amounts[0])
 
     def _find(self, text: str) -> str | None:
         if self._resources:
             return self._resources.find(text)
-        if not text or _SEPARATOR.search(text) or text.count("[") != text.count("]"):
+        if not text or text[0] + text[-1] in ("{}", "[]") or _SEPARATOR.search(text):
+            return None
+        if text.count("[") != text.count("]"):
             return None
         return self._met.setdefault(tidy(text), text)
 

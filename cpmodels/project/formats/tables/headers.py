@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from cpmodels.files.cells import tidy
@@ -21,6 +21,8 @@ class Layout(NamedTuple):
     fields: Mapping[str, str]
     required: tuple[tuple[str, ...], ...]
     """One field of each group must be there."""
+    extras: Mapping[str, str] = {}
+    """Fields whose headers may well mean something else. Each is read only if its cells bear it out."""
 
     def field_of(self, header: object) -> str | None:
         """The field that a header names, perhaps with a unit or a number after it."""
@@ -37,6 +39,11 @@ class Layout(NamedTuple):
 def squeezed(header: object) -> str:
     """A header without case, spaces and punctuation."""
     return re.sub(r"[^\w#]|_", "", tidy(header))
+
+
+def plain_header(header: object) -> str:
+    """A squeezed header without what it has in brackets."""
+    return squeezed(_BRACKETS.sub("", tidy(header)[:200]))
 
 
 TASKS = Layout(
@@ -66,9 +73,30 @@ TASKS = Layout(
         "due": "due duedate duetime target targetdate 納期",
         "weight": "weight 重み",
         "pausable": "pausable interruptible 中断可",
-        "level": "outlinelevel",
+        "level": "outlinelevel indentlevel gliederungsebene アウトラインレベル",
     },
     (("id", "name"), ("duration",)),
+    {
+        "wbs": "outlinenumber wbs wbscode wbsnumber gliederungsnummer pspcode wbs番号 アウトライン番号",
+        "summary": "summary issummary summarytask sammelvorgang サマリー",
+        "active": "active isactive aktiv actif activo アクティブ",
+        "start": "start startdate plannedstart begindate anfang début comienzo 開始 開始日",
+        "finish": "finish finishdate end enddate plannedfinish ende fin 終了 終了日",
+        "task_mode": "taskmode vorgangsmodus タスクモード",
+        "constraint": "constrainttype primaryconstraint constraint einschränkungsart 制約の種類",
+        "constraint_date": "constraintdate primaryconstraintdate einschränkungstermin 制約の指定日",
+        "progress": "percentcomplete pctcomplete complete completed completion activitycomplete "
+        "durationcomplete progress percentdone done abgeschlossen achevé completado 達成率 進捗率 進捗",
+        "remaining": "remainingduration remaining verbleibendedauer 残存期間",
+        "actual_start": "actualstart actualstartdate aktuelleranfang 実績開始日",
+        "actual_finish": "actualfinish actualfinishdate actualend actualenddate aktuellesende 実績終了日",
+        "status_date": "statusdate datadate",
+        "job": "order orderid orderno ordernumber order# workorder productionorder job jobid jobno jobnumber "
+        "job# jobname lot batch auftrag 注文 オーダー ジョブ ロット",
+        "step": "step stepno stepnumber sequence seq operationno operationnumber operationid opno op "
+        "operation stage arbeitsgang 工順 工程",
+        "machine": "machine machineid machinename workcenter workcentre workstation maschine 機械 設備",
+    },
 )
 RESOURCES = Layout(
     "resources resource リソース 資源",
@@ -84,6 +112,7 @@ RESOURCES = Layout(
         "weight": "weight",
     },
     (("id", "name"),),
+    {"type": "type resourcetype art 種類"},
 )
 CALENDAR = Layout(
     "calendar calendars holidays daysoff exceptions カレンダー 休日",
@@ -100,3 +129,18 @@ SETTINGS_NAMES = "settings project options 設定"
 
 REMARKS = "url link notes note comment comments remarks description reason optimalduration 備考 メモ"
 """Columns that are passed over without a warning."""
+
+_TOOLS_OWN = (
+    "resourcenames taskmode outlinelevel outlinenumber constrainttype uniqueid totalslack freeslack "
+    "activitystatus primaryconstraint activitycomplete ressourcennamen vorgangsmodus gliederungsebene "
+    "タスクモード アウトラインレベル"
+)
+_TOOLS_TOGETHER = ("taskname start finish", "name startdate finishdate", "activityid originalduration")
+
+
+def is_export(headers: Iterable[object]) -> bool:
+    """Whether these headers are plainly those that MS Project or Primavera gives a table."""
+    found = {plain_header(header) for header in headers}
+    return not found.isdisjoint(_TOOLS_OWN.split()) or any(
+        found.issuperset(together.split()) for together in _TOOLS_TOGETHER
+    )

@@ -49,6 +49,13 @@ def _grouped(spellings: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     return groups
 
 
+def _without_braces(text: str) -> str:
+    """A list or a mapping that was saved as Python prints it, such as `{'crew': 2}`, as a plain list."""
+    if text[:1] + text[-1:] not in ("{}", "[]"):
+        return text
+    return re.sub(r"""'([^']*)'|"([^"]*)\"""", r"\1\2", text[1:-1]).strip()
+
+
 def parse_list(
     text: str, parse: Callable[[str], _Item | None], missing: Callable[[str], InputError], level: int = 0
 ) -> list[_Item]:
@@ -56,6 +63,8 @@ def parse_list(
     whole = parse(text)
     if whole is not None:
         return [whole]
+    if not level and (inside := _without_braces(text)) != text:
+        return parse_list(inside, parse, missing, 1) if inside else []
     if level == len(_SEPARATORS):
         raise missing(text)
     pieces = [piece.strip() for piece in re.split(_SEPARATORS[level], text) if piece.strip()]

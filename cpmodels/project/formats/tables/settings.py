@@ -16,7 +16,13 @@ from cpmodels.files.sheets import Sheet
 from cpmodels.project.formats.tables.headers import LAYOUTS, squeezed
 from cpmodels.project.model.timeline import as_unit
 
-_ALIASES = {"project": "name", "startdate": "start", "timeunit": "unit", "workingdays": "days"}
+_ALIASES = {
+    "project": "name",
+    "startdate": "start",
+    "timeunit": "unit",
+    "workingdays": "days",
+    "datadate": "status_date",
+}
 _HEADER_CELLS = ("key", "setting", "option")
 
 
@@ -32,6 +38,9 @@ class Settings:
     days: Any = None
     shifts: Any = None
     days_off: Any = None
+    status_date: Any = None
+    lags: str | None = None
+    groups: bool = True
     pausable: bool | None = None
     hours_per_day: Fraction | None = None
     days_per_week: Fraction | None = None
@@ -59,7 +68,7 @@ def new_settings(options: Mapping[str, Any]) -> Settings:
 
 
 def _validated(key: str, value: Any) -> Any:
-    choices = {"date_order": DATE_ORDERS, "decimal": DECIMAL_MARKS}
+    choices = {"date_order": DATE_ORDERS, "decimal": DECIMAL_MARKS, "lags": ("elapsed", "working")}
     if key in choices:
         if tidy(value) not in choices[key]:
             raise InputError(f"expected one of {' '.join(choices[key])}, not {quote(value)}")
@@ -77,6 +86,7 @@ def _validated(key: str, value: Any) -> Any:
         "sheet": cell_text,
         "unit": as_unit,
         "pausable": parse_flag,
+        "groups": parse_flag,
         "columns": _columns,
     }
     return parsers[key](value) if key in parsers else value
@@ -89,7 +99,7 @@ def _columns(mapping: object) -> dict[str, dict[str, str]]:
     known = {
         name if kind == "tasks" else f"{kind}.{name}": (kind, name)
         for kind, layout in LAYOUTS.items()
-        for name in layout.fields
+        for name in (*layout.fields, *layout.extras)
     }
     columns: dict[str, dict[str, str]] = {}
     for pair in mapping.items():

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import difflib
 import warnings
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
-from cpmodels.files.cells import cell_text, tidy
+from cpmodels.files.cells import cell_text, is_flag, tidy
 from cpmodels.files.sheets import HEADER_ROWS, Row, Sheet
-from cpmodels.project.formats.tables.headers import REMARKS, Layout, squeezed
+from cpmodels.project.formats.tables.headers import REMARKS, Layout, plain_header, squeezed
 
 _Value = TypeVar("_Value")
 _LISTS = ("predecessors", "successors", "resources")
@@ -37,36 +39,65 @@ class Table:
     def __init__(
         self, sheet: Sheet, layout: Layout, mapped: Mapping[str, str], ignored: Collection[str]
     ) -> None:
-        self.place, self._layout = sheet.name, layout
+        self.sheet, self.place, self._layout = sheet, sheet.name, layout
         if not sheet.rows:
             raise self.error("the table is empty")
         if len(sheet.rows) > MAX_COUNT + HEADER_ROWS:
             raise self.error(f"the table is beyond the limit of {MAX_COUNT:,} rows")
-        top = sheet.rows[:HEADER_ROWS]
-        at = max(range(len(top)), key=lambda k: header_score(top[k].cells, layout, mapped))
-        self._header = header = top[at]
-        self.rows = [
-            row for row in sheet.rows[at + 1 :] if row.cells != header.cells and not _is_comment(row)
-        ]
+        self.head, self.rows = _header_and_body(sheet.rows, layout, mapped)
         self.columns: dict[str, list[int]] = {}
-        self.others = {k: cell_text(cell) for k, cell in enumerate(header.cells) if cell is not None}
+        self.others = {k: cell_text(cell) for k, cell in enumerate(self.head.cells) if cell is not None}
         self._take_mapped(mapped)
         self.others = {k: text for k, text in self.others.items() if squeezed(text) not in ignored}
         self._take_known()
-        for fields in layout.required:
+
+    def require_fields(self) -> None:
+        """Refuse a table that lacks a column which its kind needs, or whose rows do not fit the header."""
+        for fields in self._layout.required:
             if not any(field in self.columns for field in fields):
-                headers = quote([cell_text(cell) for cell in header.cells])
+                headers = quote([cell_text(cell) for cell in self.head.cells])
                 raise self.error(
-                    f"no column '{fields[-1]}' among {headers}; name yours with the option 'columns'", header
+                    f"no column '{fields[-1]}' among {headers}; name yours with the option 'columns'",
+                    self.head,
                 )
-        if sheet.delimited:
-            self._refuse_ragged(sheet)
+        if self.sheet.delimited:
+            self._refuse_ragged(self.sheet)
+
+    def find(self, field: str, among: Iterable[int] | None = None) -> int | None:
+        """The likeliest column for one of the layout's extras, by default among those that are not read."""
+        if field in self.columns:
+            return self.columns[field][0]
+        found = {
+            plain_header(self.header(k)): k for k in sorted(self.others if among is None else among)[::-1]
+        }
+        return next((found[own] for own in self._layout.extras[field].split() if own in found), None)
+
+    def claim(self, field: str, fits: Callable[[Any], object]) -> bool:
+        """Read the column of an extra field, if there is one and `fits` accepts some cell of it."""
+        if (column := self.find(field)) is None or field in self.columns:
+            return column is not None
+        for cell in self.column(column):
+            with suppress(InputError):
+                if fits(cell) not in (None, ""):
+                    self.assign(field, column)
+                    return True
+        return False
+
+    def assign(self, field: str, column: int) -> None:
+        """Read a column as that field."""
+        self.columns[field] = [column]
+        self.others.pop(column, None)
+
+    def column(self, column: int) -> list[Any]:
+        """The cells of a column that are not blank."""
+        cells = (row.cells[column] for row in self.rows if column < len(row.cells))
+        return [cell for cell in cells if not is_blank(cell)]
 
     def _take_mapped(self, mapped: Mapping[str, str]) -> None:
         for field, header in mapped.items():
-            found = [k for k, cell in enumerate(self._header.cells) if tidy(cell) == tidy(header)]
+            found = [k for k, cell in enumerate(self.head.cells) if tidy(cell) == tidy(header)]
             if not found:
-                raise self.error(unknown("column", header, self.others.values()), self._header)
+                raise self.error(unknown("column", header, self.others.values()), self.head)
             self.columns[field] = found[:1]
             self.others.pop(found[0], None)
 
@@ -74,6 +105,8 @@ class Table:
         matches: dict[str, list[int]] = {}
         for column, header in self.others.items():
             field = self._layout.field_of(header)
+            if field == "name" and squeezed(header) == "summary" and all(map(is_flag, self.column(column))):
+                continue  # MS Project's column of that name says whether the row is a summary.
             if field and field not in self.columns:
                 matches.setdefault(field, []).append(column)
         if len(matches.get("name", ())) > 1 and "id" not in {**matches, **self.columns}:
@@ -86,14 +119,14 @@ class Table:
             if field not in _LISTS and ranks.count(min(ranks)) > 1:
                 rivals = " and ".join(quote(self.others[k]) for k in columns[:3])
                 advice = "rename one, or choose with the option 'columns'"
-                raise self.error(f"the columns {rivals} both give the {field}; {advice}", self._header)
+                raise self.error(f"the columns {rivals} both give the {field}; {advice}", self.head)
             self.columns[field] = columns if field in _LISTS else [columns[ranks.index(min(ranks))]]
             for column in self.columns[field]:
                 del self.others[column]
 
     def _refuse_ragged(self, sheet: Sheet) -> None:
-        width, lengths = len(self._header.cells), {len(row.cells) for row in self.rows}
-        named = max(k for k, cell in enumerate(self._header.cells) if cell is not None) + 1
+        width, lengths = len(self.head.cells), {len(row.cells) for row in self.rows}
+        named = max(k for k, cell in enumerate(self.head.cells) if cell is not None) + 1
         for row in self.rows:
             if len(row.cells) > width and (len(lengths) > 1 or any(row.cells[named:])):
                 advice = "put quotes around a cell that holds the delimiter"
@@ -122,7 +155,7 @@ class Table:
 
     def header(self, column: int) -> str:
         """The header of a column, as it was typed."""
-        return cell_text(self._header.cells[column])
+        return cell_text(self.head.cells[column])
 
     def header_of(self, field: str) -> str:
         """The header of a field; empty if the table lacks it."""
@@ -159,10 +192,11 @@ class Table:
 
     def report_unused(self) -> None:
         """Refuse a column that looks like a misspelt field, and warn of the others that hold something."""
-        used = {
-            k for row in self.rows for k in self.others if k < len(row.cells) and row.cells[k] is not None
-        }
-        unused = [self.others[k] for k in sorted(used) if squeezed(self.others[k]) not in REMARKS.split()]
+        unused = [
+            header
+            for column, header in sorted(self.others.items())
+            if squeezed(header) not in REMARKS.split() and self.column(column)
+        ]
         missing = [squeezed(field) for field in self._layout.fields if field not in self.columns]
         for header in unused:
             if near := difflib.get_close_matches(squeezed(header), missing, n=1, cutoff=0.85):
@@ -171,6 +205,38 @@ class Table:
         if unused:
             listed = ", ".join(map(quote, unused[:10]))
             self.warn(f"columns not read: {listed}; the option 'columns' maps them, and 'ignore' drops them")
+
+
+def _header_and_body(rows: list[Row], layout: Layout, mapped: Mapping[str, str]) -> tuple[Row, list[Row]]:
+    """A header may take several rows, with some of its cells merged down or left empty."""
+    at = max(range(len(rows[:HEADER_ROWS])), key=lambda k: header_score(rows[k].cells, layout, mapped))
+    best = header = rows[at]
+
+    def fields_of(row: Row) -> dict[int, str]:
+        return {
+            k: field for k, cell in enumerate(row.cells[:200]) if cell and (field := layout.field_of(cell))
+        }
+
+    def joined(other: Row) -> Row:
+        known = fields_of(header)
+        new = {k for k, field in fields_of(other).items() if k not in known and field not in known.values()}
+        pairs = enumerate(zip_longest(header.cells, other.cells))
+        return header._replace(cells=[theirs if k in new else own for k, (own, theirs) in pairs])
+
+    def is_tier(row: Row) -> bool:
+        cells = [*row.cells, *[None] * len(best.cells)]
+        needed = [k for k, field in fields_of(best).items() if any(field in own for own in layout.required)]
+        repeats = any(cells[k] == best.cells[k] for k in needed) and len(needed) > 1
+        is_empty = all(cells[k] is None for k in fields_of(best)) or bool(fields_of(row))
+        return (
+            bool(needed) and all(cells[k] in (None, best.cells[k]) for k in needed) and (repeats or is_empty)
+        )
+
+    if at and all(cell is None for cell in best.cells[:1]) and rows[at - 1].position == best.position - 1:
+        header = joined(rows[at - 1])
+    while at + 1 < min(len(rows), HEADER_ROWS) and is_tier(rows[at + 1]):
+        header, at = joined(rows[at + 1]), at + 1
+    return header, [row for row in rows[at + 1 :] if row.cells != best.cells and not _is_comment(row)]
 
 
 def _is_comment(row: Row) -> bool:

@@ -4,163 +4,174 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from cpmodels.core.errors import InputError, quote
+from cpmodels.core.errors import InputError, located, quote
+from cpmodels.core.values import plain
 from cpmodels.files.cells import cell_text, parse_flag, tidy
 from cpmodels.files.sheets import Row
-from cpmodels.project.formats.tables.demands import Need, Needs, parse_amount
-from cpmodels.project.formats.tables.links import Links
+from cpmodels.project.formats.tables.demands import Amount, Need, Needs, parse_amount
 from cpmodels.project.formats.tables.names import Names
+from cpmodels.project.formats.tables.resources import Supply
 from cpmodels.project.formats.tables.table import Table, is_blank
 from cpmodels.project.formats.tables.times import Length, Times, parse_length
 from cpmodels.project.formats.tables.units import is_elapsed
-from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Mode, as_anchoring
+from cpmodels.project.model.records import Mode
 
 _TOTALS = ("total", "totals", "total:", "grand total", "sum", "summe", "gesamt", "合計", "計")
 
 
 @dataclass
 class Task:
-    """A task's rows, and the length and the mode that each gives."""
+    """A task's rows, and the length, the needs and the mode that each gives.
+
+    `terms` are its other arguments for `add_activity`. A summary has no modes.
+    """
 
     name: str
     label: str | None
     rows: list[Row] = field(default_factory=list)
     lengths: list[Length] = field(default_factory=list)
+    needs: list[dict[str, Amount]] = field(default_factory=list)
     modes: list[Mode] = field(default_factory=list)
+    terms: dict[str, Any] = field(default_factory=dict)
+    unused_rows: list[Row] = field(default_factory=list)
+    """Those of the other modes, once it has begun in one."""
+    members: list[str] = field(default_factory=list)
+    parent: str | None = None
+    is_summary: bool = False
+    active: bool = True
+    job: str | None = None
 
 
-def list_tasks(table: Table, decimal: str | None) -> list[Task]:
-    """The tasks, with their rows and lengths."""
-    _refuse_outline(table)
+def list_tasks(table: Table, *, export: bool) -> list[Task]:
+    """The tasks, with their rows. An `export` has rows with only an id, where its plan has empty ones."""
     key = "id" if "id" in table.columns else "name"
     tasks: dict[str, Task] = {}
-    name, elapsed = "", is_elapsed(table.header_of("duration"))
-    for row in table.rows:
-        if row is table.rows[-1] and _is_total(table, row):
-            table.warn("this row is taken for a total, not a task", row)
-            break
+    name = ""
+    for row in task_rows(table):
+        if export and key == "id" and "name" in table.columns and _is_spacer(table, row):
+            continue
         in_mode = not is_blank(table.raw(row, "mode"))
         name = cell_text(table.raw(row, key)) or (name if in_mode else "")
         if not name:
             raise table.error("it is empty", row, table.columns[key][0])
         if name in tasks and not in_mode:
             raise table.error(f"the task {quote(name)} is already in row {tasks[name].rows[0].number}", row)
-        length = table.get(row, "duration", partial(parse_length, decimal=decimal))
-        if length is None:
-            raise table.error("it has no value; give 0 for a milestone", row, table.columns["duration"][0])
         label = cell_text(table.raw(row, "name"))
-        task = tasks.setdefault(name, Task(name, label if label and label != name else None))
-        task.rows.append(row)
-        task.lengths.append(length._replace(elapsed=True) if elapsed else length)
-    if not tasks:
-        raise table.error("there are no tasks below the header")
-    if summary := next((task for task in tasks.values() if f"{task.name}.1" in tasks), None):
-        advice = "it is scheduled as a task, so delete it if it only sums up others"
-        table.warn(f"{quote(summary.name)} looks like a summary row; {advice}", summary.rows[0])
+        tasks.setdefault(name, Task(name, label if label and label != name else None)).rows.append(row)
     return list(tasks.values())
 
 
-def _refuse_outline(table: Table) -> None:
-    if len(set(map(tidy, table.cells("level")))) > 1:
-        raise table.error(
-            "summary rows would be scheduled as tasks; delete them, and this column",
-            column=table.columns["level"][0],
-        )
+def task_rows(table: Table) -> list[Row]:
+    """The rows without one of totals."""
+    if table.rows and _is_total(table, table.rows[-1]):
+        table.warn("this row is taken for a total, not a task", table.rows[-1])
+        return table.rows[:-1]
+    return table.rows
+
+
+def _is_spacer(table: Table, row: Row) -> bool:
+    return all(table.raw(row, field) is None for field in ("name", "duration", "predecessors"))
 
 
 def _is_total(table: Table, row: Row) -> bool:
-    words = {tidy(cell) for cell in (table.raw(row, "id"), table.raw(row, "name")) if cell is not None}
+    words = {tidy(cell) for cell in map(partial(table.raw, row), ("id", "name", "job")) if cell is not None}
     unlinked = all(is_blank(table.raw(row, field)) for field in ("predecessors", "successors", "resources"))
     return bool(words) and words <= set(_TOTALS) and unlinked
 
 
-def read_modes(
-    table: Table, tasks: list[Task], resources: Names | None, times: Times, decimal: str | None
-) -> None:
-    """Give the tasks their modes. A column that is named after a resource holds the demands on it."""
-    needs, amount = Needs(resources, decimal), partial(parse_amount, decimal=decimal)
+def read_lengths(table: Table, tasks: list[Task], decimal: str | None) -> None:
+    """Give the tasks their lengths. That of a summary or an inactive task may be missing."""
+    elapsed = is_elapsed(table.header_of("duration"))
+    for task in tasks:
+        for row in task.rows:
+            length = table.get(row, "duration", partial(parse_length, decimal=decimal))
+            if length is not None:
+                task.lengths.append(length._replace(elapsed=True) if elapsed else length)
+            elif task.active and not task.is_summary:
+                raise table.error(
+                    "it has no value; give 0 for a milestone", row, table.columns["duration"][0]
+                )
+
+
+def take_demand_columns(table: Table, resources: Names | None) -> dict[int, str]:
+    """A column that is named after a resource holds the demands on it."""
     wide = {k: name for k, header in table.others.items() if resources and (name := resources.find(header))}
     table.others = {k: header for k, header in table.others.items() if k not in wide}
+    return wide
+
+
+def read_needs(
+    table: Table, tasks: list[Task], needs: Needs, wide: dict[int, str], decimal: str | None
+) -> set[str]:
+    """Give the tasks their needs. The result has the resources that are measured out, as materials are."""
+    amount, measured = partial(parse_amount, decimal=decimal), set[str]()
+    for task, row in ((owner, row) for owner in tasks for row in owner.rows):
+        listed = table.get_all(row, "resources", needs.parse)
+        for column, name in wide.items():
+            if units := table.parse_column(
+                row, column, lambda cell: None if is_blank(cell) else amount(cell)
+            ):
+                listed.append(Need(name, units))
+        measured.update(need.resource for need in listed if need.measured)
+        usual = table.get(row, "demand", amount)
+        with located(table.place_of(row)):
+            task.needs.append(_amounts(listed, usual))
+    return measured
+
+
+def _amounts(needs: list[Need], usual: Fraction | None) -> dict[str, Amount]:
+    if usual and not needs:
+        raise InputError(f"it has a demand of {plain(usual)}, but names no resource")
+    amounts: dict[str, Amount] = {}
+    for resource, amount, _ in needs:
+        if resource in amounts:
+            raise InputError(f"the demand on {quote(resource)} is given twice")
+        amounts[resource] = amount if amount is not None else Fraction(1) if usual is None else usual
+    return amounts
+
+
+def make_modes(table: Table, tasks: list[Task], supplies: dict[str, Supply], times: Times) -> None:
+    """Give the tasks their modes, with the demands on the `supplies`. Any others limit nothing."""
     for task in tasks:
-        for row, length in zip(task.rows, task.lengths, strict=True):
+        for row, length, needs in zip(task.rows, task.lengths, task.needs, strict=True):
             try:
                 duration = times.duration(length)
             except InputError as error:
                 raise table.error(error, row, table.columns["duration"][0]) from None
-            listed = table.get_all(row, "resources", needs.parse)
-            for column, name in wide.items():
-                if units := table.parse_column(
-                    row, column, lambda cell: 0 if is_blank(cell) else amount(cell)
-                ):
-                    listed.append(Need(name, units))
-            usual, mode = table.get(row, "demand", amount), table.get(row, "mode", cell_text)
-            try:
-                task.modes.append(Mode(duration, _demands(listed, usual), mode))
-            except InputError as error:
-                raise table.error(error, row) from None
+            demands = {
+                name: list(map(supplies[name].units, own))
+                if isinstance(own, tuple)
+                else supplies[name].units(own)
+                for name, own in needs.items()
+                if name in supplies
+            }
+            name = table.get(row, "mode", cell_text)
+            if name is None and len(task.rows) > 1 and task.job is not None:
+                name = "; ".join(demands) or None
+            with located(table.place_of(row)):
+                task.modes.append(Mode(duration, demands, name))
 
 
-def _demands(needs: list[Need], usual: int | None) -> dict[str, int | tuple[int, ...]]:
-    if usual and not needs:
-        raise InputError(f"it has a demand of {usual}, but names no resource")
-    demands: dict[str, int | tuple[int, ...]] = {}
-    for resource, amount in needs:
-        if resource in demands:
-            raise InputError(f"the demand on {quote(resource)} is given twice")
-        demands[resource] = amount if amount is not None else 1 if usual is None else usual
-    return demands
+def read_terms(table: Table, tasks: list[Task], times: Times, *, export: bool) -> None:
+    """Give the tasks their dates, their weights, and whether they pause."""
 
+    def moment_reader(key: str) -> Callable[[Any], int | date]:
+        own, exact = times.under(table.header_of(key)), times.has_clock_times(table.cells(key))
+        if export:
+            return lambda cell: own.in_whole_days(own.moment(cell, exact=exact), end=key != "release")
+        return partial(own.moment, exact=exact)
 
-def add_activities(
-    project: Project, table: Table, tasks: list[Task], times: Times, pauses: Callable[[Task], bool]
-) -> None:
-    """Add the tasks. `pauses` tells whether a task is pausable where its row does not."""
     parsers: dict[str, Callable[[Any], Any]] = {"weight": times.number, "pausable": parse_flag}
-    for key in ("release", "deadline", "due"):
-        exact = times.has_clock_times(table.cells(key))
-        parsers[key] = partial(times.under(table.header_of(key)).moment, exact=exact)
+    parsers |= {key: moment_reader(key) for key in ("release", "deadline", "due")}
     for task in tasks:
-        given: dict[str, Any] = {"pausable": pauses(task)}
         for key in filter(table.columns.get, parsers):
             values = {table.get(row, key, parsers[key]) for row in task.rows} - {None}
             if len(values) > 1:
                 raise table.error(f"the modes of {quote(task.name)} differ in their {key}", task.rows[-1])
             if values:
-                given[key] = values.pop()
-        try:
-            project.add_activity(task.name, modes=task.modes, label=task.label, **given)
-        except InputError as error:
-            raise table.error(error, task.rows[0]) from None
-
-
-def add_precedences(project: Project, table: Table, tasks: list[Task], times: Times) -> None:
-    """Add the links of all tasks. One that is stated twice, as by both its ends, is added once."""
-    aliases = [(task.label, task.name) for task in tasks if task.label and not task.label.isdigit()]
-    names = Names("task", (task.name for task in tasks), aliases)
-    links = {
-        key: Links(names, times.under(table.header_of(key)), has_ids="id" in table.columns)
-        for key in ("predecessors", "successors")
-    }
-    least, most = (times.under(table.header_of(key)).lag for key in ("lag", "max_lag"))
-    added = set()
-    for task, row in ((owner, row) for owner in tasks for row in owner.rows):
-        usual = (table.get(row, "lag", least) or 0, table.get(row, "max_lag", most))
-        earlier, later = (table.get_all(row, key, reader.parse) for key, reader in links.items())
-        if not earlier and not later and usual != (0, None):
-            raise table.error("it has a lag, but no predecessor", row)
-        stated = [(link.task, task.name, link.lags or usual, link.kind) for link in earlier]
-        stated += [
-            (task.name, link.task, link.lags or ((0, None) if earlier else usual), link.kind)
-            for link in later
-        ]
-        for before, after, lags, kind in stated:
-            if (key := (before, after, lags, kind.upper())) not in added:
-                added.add(key)
-                try:
-                    project.add_precedence(before, after, *lags, kind=as_anchoring(kind))
-                except InputError as error:
-                    raise table.error(error, row) from None
+                task.terms[key] = values.pop()

@@ -13,14 +13,15 @@ from cpmodels.core.errors import InputError, quote
 from cpmodels.core.values import integer, is_list, items, plain
 from cpmodels.files.cells import cell_text, parse_date, parse_number, tidy
 from cpmodels.project.formats.tables.settings import Settings
-from cpmodels.project.formats.tables.units import LENGTH_WORDS, header_unit
+from cpmodels.project.formats.tables.units import CELL_WORDS, MONTH, header_unit
 from cpmodels.project.model.timeline import DAY, UNITS, as_date, unit_text
 
-_SECOND, _HOUR, _WEEK = UNITS["second"], UNITS["hour"], UNITS["week"]
+_SECOND, _MINUTE, _HOUR, _WEEK = UNITS["second"], UNITS["minute"], UNITS["hour"], UNITS["week"]
 _LENGTH = re.compile(r"(?P<number>[-+0-9.,'’ ]{1,40}?) ?(?P<unit>[^\W0-9]{1,12})\.?")
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 _SERIAL_DATES = range(36_526, 73_051)
 """The years 2000 to 2099, as spreadsheets count days."""
+_MORNING, _EVENING = time(8), time(17)
 
 
 class Length(NamedTuple):
@@ -40,12 +41,17 @@ def parse_length(cell: Any, decimal: str | None) -> Length:
         unit = next((unit for unit in UNITS.values() if unit < _WEEK and not cell % unit), _SECOND)
         return Length(Fraction(cell / unit), unit)
     if found := _LENGTH.fullmatch(text):
-        elapsed = found["unit"] not in LENGTH_WORDS and found["unit"].startswith("e")
+        elapsed = found["unit"] not in CELL_WORDS and found["unit"].startswith("e")
         word = found["unit"][1:] if elapsed else found["unit"]
-        if word not in LENGTH_WORDS:
-            raise InputError(f"unknown unit in {quote(cell_text(cell))}; use w, d, h, min or s")
-        return Length(parse_number(found["number"], decimal), LENGTH_WORDS[word], elapsed)
+        if word not in CELL_WORDS:
+            raise InputError(f"unknown unit in {quote(cell_text(cell))}; use mo, w, d, h, min or s")
+        return Length(parse_number(found["number"], decimal), CELL_WORDS[word], elapsed)
     return Length(parse_number(cell if isinstance(cell, float) else text, decimal))
+
+
+def without_marks(cell: Any) -> Any:
+    """A date without Primavera's marks: "A" for an actual one, and "*" for one that is constrained."""
+    return re.sub(r"(?<=[0-9])(?: A| ?\*){1,2}$", "", cell) if isinstance(cell, str) else cell
 
 
 def date_ranges(cell: Any) -> list[list[str]]:
@@ -55,17 +61,22 @@ def date_ranges(cell: Any) -> list[list[str]]:
 
 
 class Times:
-    """Reads lengths and moments for a project with that `unit`. `bare_unit` is that of a bare length."""
+    """Reads lengths and moments for a project with that `unit`.
 
-    def __init__(self, settings: Settings, unit: timedelta, bare_unit: timedelta | None) -> None:
-        self._settings, self.unit, self._bare_unit = settings, unit, bare_unit or unit
+    `bare_unit` is that of a length that names none, and `moment_unit` that of a time given as a number.
+    """
+
+    def __init__(
+        self, settings: Settings, unit: timedelta, bare_unit: timedelta, moment_unit: timedelta, months: bool
+    ) -> None:
+        self.settings, self.unit, self._months = settings, unit, months
+        self._bare_unit, self._moment_unit = bare_unit, moment_unit
         self.dated = settings.start is not None
-        self._moment_unit = unit
 
     def under(self, header: str) -> Times:
         """The reader for a column, whose header may name the unit of its bare numbers."""
         own = copy.copy(self)
-        if unit := header_unit(header):
+        if unit := header_unit(header, months=self._months):
             own._bare_unit = own._moment_unit = unit
         return own
 
@@ -73,20 +84,15 @@ class Times:
         """Periods of work."""
         if length.amount < 0:
             raise InputError(f"a duration must be at least 0, not {plain(length.amount)}")
-        return self._periods(length, by_clock=length.elapsed)
+        return self.periods(length)
 
-    def lag(self, cell: Any) -> int:
-        """Periods that follow the clock, in a project that has one."""
-        length = parse_length(cell, self._settings.decimal)
-        return self._periods(length, by_clock=length.elapsed or self.dated)
-
-    def _periods(self, length: Length, *, by_clock: bool) -> int:
-        unit = length.unit or self._bare_unit
-        periods = length.amount * Fraction(unit // _SECOND, self.unit // _SECOND)
-        if periods and not by_clock:
-            periods *= self._working_share(unit, DAY, "hours_per_day", 24)
-            periods *= self._working_share(unit, _WEEK, "days_per_week", 7)
+    def periods(self, length: Length) -> int:
+        """The whole periods of a length. Where no unit would be exact, it is rounded to minutes."""
+        periods = self.exact(length)
+        if self.unit == _MINUTE and self.settings.unit is None:
+            periods = Fraction(round(periods) or (periods > 0))
         if periods.denominator != 1:
+            unit = length.unit or self._bare_unit
             raise InputError(
                 f"{plain(length.amount)} ({unit_text(unit)}) is not a whole number of periods "
                 f"({unit_text(self.unit)}); set the option 'unit' to a finer one"
@@ -94,26 +100,28 @@ class Times:
             )
         return integer(periods, "the length")
 
-    def _working_share(self, unit: timedelta, span: timedelta, option: str, whole: int) -> Fraction:
-        """The factor for working time between `unit` and the project's, if only one is made of `span`s."""
-        power = (not unit % span) - (not self.unit % span)
-        if not power:
-            return Fraction(1)
-        working: Fraction | None = getattr(self._settings, option)
-        if working is None:
-            raise InputError(
-                f"work in the unit '{unit_text(unit)}' must become periods of '{unit_text(self.unit)}'; "
-                f"set the option '{option}', or 'unit'"
-            )
-        return (working / whole) ** power
+    def exact(self, length: Length) -> Fraction:
+        """The periods of a length, whole or not. Days and weeks of work are shorter than the clock's."""
+        amount, unit = length.amount, length.unit or self._bare_unit
+        if unit == self.unit:
+            return amount
+        if unit is MONTH and not length.elapsed:
+            amount, unit = 4 * amount, _WEEK
+        periods = amount * Fraction(unit // _SECOND, self.unit // _SECOND)
+        if length.elapsed:
+            return periods
+        hours, days = self.settings.hours_per_day or Fraction(8), self.settings.days_per_week or Fraction(5)
+        for span, share in ((DAY, hours / 24), (_WEEK, days / 7)):
+            periods *= share ** ((not unit % span) - (not self.unit % span))
+        return periods
 
     def number(self, cell: Any) -> Fraction:
         """A plain number."""
-        return parse_number(cell, self._settings.decimal)
+        return parse_number(cell, self.settings.decimal)
 
     def day(self, cell: Any) -> date:
         """A cell that must be a date."""
-        found = parse_date(cell, self._settings.date_order)
+        found = parse_date(cell, self.settings.date_order)
         if found is None:
             raise InputError(f"expected a date, such as 2027-03-01, not {quote(cell_text(cell))}")
         return as_date(found, "the cell")
@@ -126,7 +134,7 @@ class Times:
 
     def moment(self, cell: Any, *, exact: bool = False) -> int | date:
         """A time or a date. Unless `exact`, midnight is a spreadsheet's way to write a plain date."""
-        found = parse_date(cell, self._settings.date_order)
+        found = parse_date(cell, self.settings.date_order)
         if found is None:
             return self._period(cell)
         if not self.dated:
@@ -135,6 +143,14 @@ class Times:
             )
         day = as_date(found, "the cell")
         return day.date() if isinstance(day, datetime) and day.time() == time() and not exact else day
+
+    def in_whole_days(self, moment: int | date, *, end: bool) -> int | date:
+        """Where periods are days, a tool's 08:00 and 17:00 stand for the two ends of a day."""
+        if not isinstance(moment, datetime) or self.unit < DAY or moment.date() in (date.min, date.max):
+            return moment
+        if end:
+            return moment.date() - DAY * (moment.time() <= _MORNING)
+        return moment.date() + DAY * (moment.time() >= _EVENING)
 
     def has_clock_times(self, cells: Iterable[Any]) -> bool:
         """Whether some of these cells give a time of day other than midnight, and periods can tell."""
@@ -150,5 +166,5 @@ class Times:
                 f"{plain(number)} looks like a spreadsheet's day count; format the cell as a date"
             )
         if self._moment_unit != self.unit:
-            return self._periods(Length(number, self._moment_unit), by_clock=self.dated)
+            return self.periods(Length(number, self._moment_unit, self.dated))
         return integer(plain(number), "a time")

@@ -15,6 +15,10 @@ _MORE_SPELLINGS = {
     "minute": "minuten minuto minutos",
 }
 LENGTH_WORDS = UNIT_WORDS | {w: UNITS[name] for name, words in _MORE_SPELLINGS.items() for w in words.split()}
+MONTH = timedelta(days=30)
+"""As in MS Project, an elapsed month has 30 days, and a month of work has four weeks."""
+_MONTHS = "month months mo mos mon mons monat monate monaten mois mes meses 月 ヶ月 か月 カ月"
+CELL_WORDS = LENGTH_WORDS | dict.fromkeys(_MONTHS.split(), MONTH)
 _ELAPSED = "elapsed calendar kalendertage calendaires naturales 暦日"
 _UNEVEN = (
     "month months mo mos quarter quarters year years yr yrs shift shifts sprint sprints monat monate monaten "
@@ -31,9 +35,10 @@ def _words(header: object) -> list[str]:
     return [word for word in before[:-1] if len(word) > _LONGEST_ABBREVIATION] + before[-1:] + inside
 
 
-def header_unit(header: object) -> timedelta | None:
+def header_unit(header: object, *, months: bool = False) -> timedelta | None:
     """The unit in a header such as "Duration (hours)", "duration_h" or "Days"."""
-    return next((LENGTH_WORDS[word] for word in reversed(_words(header)) if word in LENGTH_WORDS), None)
+    found = next((LENGTH_WORDS[word] for word in reversed(_words(header)) if word in LENGTH_WORDS), None)
+    return found or (MONTH if months and not set(_words(header)).isdisjoint(_MONTHS.split()) else None)
 
 
 def is_elapsed(header: object) -> bool:
