@@ -16,13 +16,14 @@ from cpmodels.cli.solutions import read_solution
 from cpmodels.core import registry
 from cpmodels.core.errors import InputError
 from cpmodels.core.explanation import Explanation
-from cpmodels.core.family import Family
+from cpmodels.core.family import Family, Problem
 from cpmodels.core.progress import show_gap, show_number
 from cpmodels.core.result import Result, Status
 from cpmodels.display.plotting import image_format
 from cpmodels.files import results
 from cpmodels.verbs import explaining, solving, storing
 
+_OWN_TABLE = "own table"
 _ROWS_ON_A_TERMINAL = 60
 _SECONDS_TO_EXPLAIN = (1.0, 30.0)
 
@@ -49,6 +50,9 @@ def solve(
             help="Write the result (.json), its table (.csv, .xlsx) or the plan (.xml, .xer). Repeatable.",
         ),
     ] = None,
+    write_back: Annotated[
+        Path | None, typer.Option(help="Write the table of tasks that was read, with the new dates.")
+    ] = None,
     report: Annotated[Path | None, typer.Option(help="Write a self-contained HTML page.")] = None,
     plot: common.PlotOption = None,
     explain: Annotated[bool, typer.Option(help="Say why, if the problem is infeasible.")] = True,
@@ -58,14 +62,16 @@ def solve(
     Ctrl-C ends the search with the best result so far.
     """
     outputs = output or []
-    common.check_outputs(*outputs, report, plot)
+    common.check_outputs(*outputs, write_back, report, plot)
     kinds = {
         path: "plan" if storing.is_plan(path) else storing.require_kind(path, tables=True) for path in outputs
     }
     loaded = common.load_problem(problem, format, encoding, options)
-    common.protect_input(problem, *outputs, report, plot)
+    common.protect_input(problem, *outputs, write_back, report, plot)
     for path in outputs:
         storing.plan_writer(loaded, path, solved=True)  # A refusal comes before the search.
+    if write_back:
+        kinds[write_back] = _own_table(loaded, write_back)
     family = registry.family_of(loaded)
     if plot:
         _require_picture(family, plot)
@@ -93,6 +99,13 @@ def solve(
         raise typer.Exit(common.NO_SOLUTION)
 
 
+def _own_table(problem: Problem, path: Path) -> str:
+    storing.plan_writer(problem, path, "table", solved=True)
+    if path.suffix.lower() != ".xlsm" and storing.require_kind(path, tables=True) != "table":
+        raise InputError(f"{path}: a table is written as .csv, .tsv or .xlsx")
+    return _OWN_TABLE
+
+
 def _require_picture(family: Family, plot: Path) -> None:
     if family.plot is None:
         raise InputError(f"the family '{family.name}' has no plot")
@@ -104,7 +117,7 @@ def _write(result: Result, kinds: dict[Path, str], plot: Path | None) -> None:
     skipped = needs_solution if result.solution is None else []
     for path in kinds:
         if path not in skipped:
-            storing.write(result, path)
+            storing.write(result, path, "table" if kinds[path] == _OWN_TABLE else None)
     if plot and plot not in skipped:
         from cpmodels.facade import plots
 

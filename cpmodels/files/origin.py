@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from cpmodels.core.errors import InputError
 from cpmodels.core.result import Result
+
+NO_TABLE = "only a project that was read from a table of tasks comes back as that table"
 
 
 class Origin:
@@ -21,6 +25,10 @@ class Origin:
     def takes(self, suffix: str) -> bool:
         """Whether a result that goes to a path with this suffix is written by `write`."""
         return False
+
+    def rows(self, result: Result[Any, Any]) -> Sequence[Mapping[str, Any]]:
+        """The user's own table, with the result's solution in it. The result has one."""
+        raise InputError(NO_TABLE)
 
     def write(self, result: Result[Any, Any], path: str | os.PathLike[str]) -> None:
         """Write the user's file again, with the result's solution in it. The result has one."""

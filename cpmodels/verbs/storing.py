@@ -182,7 +182,8 @@ def write(problem: Problem | Result, path: str | os.PathLike[str], format: str |
         or `.xer`. Otherwise `.xml` gives a new file of MS Project XML, for any project with dates or its
         result.
     format
-        `"mspdi"` asks for that new file in any case, and `"json"` for the native one.
+        `"mspdi"` asks for that new file in any case, and `"json"` for the native one. `"table"` gives a
+        result back as the table of tasks that was read, with its own columns and rows, and the new dates.
 
     Raises
     ------
@@ -266,13 +267,15 @@ def require_kind(path: str | os.PathLike[str], *, tables: bool) -> str:
     return "json"
 
 
-def to_frame(result: Result) -> DataFrame:
+def to_frame(result: Result, format: str | None = None) -> DataFrame:
     """Turn the solution of a result into a pandas DataFrame.
 
     Parameters
     ----------
     result
         What `solve` or `replan` returned.
+    format
+        `"table"` gives the table of tasks that was read, with its own columns and rows, and the new dates.
 
     Returns
     -------
@@ -296,14 +299,18 @@ def to_frame(result: Result) -> DataFrame:
     """
     from pandas import DataFrame
 
-    columns, *rows = plain_table(_rows(result))
+    columns, *rows = plain_table(_rows(result, format))
     return DataFrame(rows, columns=columns)
 
 
-def _rows(result: Result) -> Rows:
+def _rows(result: Result, format: str | None = None) -> Rows:
     if not isinstance(result, Result):
         raise InputError(f"expected the result of solve, not {quote(result)}")
     _require_solution(result, "make a table of")
+    if format == "table":
+        return origin_of(result.problem).rows(result)
+    if format is not None:
+        raise unknown("format of a table", format, ["table"])
     return registry.family_of(result.problem).tabulate(result.problem, result.solution)
 
 

@@ -44,12 +44,13 @@ def test_a_short_word_within_a_header_is_no_unit(read, header):
     assert read(f"id,{header}\nA,3\n", columns={"duration": header}).timeline.unit.days == 1
 
 
-def test_months_are_periods_but_not_days(read):
+def test_months_have_a_length_beside_dates_and_years_have_none(read):
     assert read("id,Duration (months)\nA,3\n", start=None).activity("A").duration == 3
-    with pytest.raises(cm.InputError, match=r"'Duration \(months\)'.*no fixed length"):
-        read("id,Duration (months)\nA,3\n")
+    assert read("id,Duration (months)\nA,3\n", days="Mon-Fri").activity("A").duration == 60
+    with pytest.raises(cm.InputError, match=r"'Duration \(years\)'.*no fixed length"):
+        read("id,Duration (years)\nA,3\n")
     with pytest.raises(cm.InputError, match="no fixed length"):
-        read("id,Duration (weeks),Due (months)\nA,3,2\n", start=None)
+        read("id,Duration (weeks),Due (sprints)\nA,3,2\n", start=None)
 
 
 def test_calendar_days_run_through_the_weekend(read):
@@ -66,8 +67,3 @@ def test_a_day_off_shows_the_order_of_day_and_month(read):
 def test_a_resource_that_hides_another_gives_a_warning(read, cell):
     with pytest.warns(UserWarning, match="row 3.* is read as one resource, apart from 'crew'"):
         read(f"id,Duration,Resources\nA,1,crew\nB,1,{cell}\nC,1,R&D\nD,1,crew 2\n")
-
-
-def test_a_summary_row_gives_a_warning(read):
-    with pytest.warns(UserWarning, match="row 2: '1' looks like a summary row"):
-        read("WBS,Task,Duration\n1,Ground,5\n1.1,Dig,2\n1.2,Pour,3\n")

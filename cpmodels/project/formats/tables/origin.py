@@ -12,7 +12,7 @@ from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.result import Result
 from cpmodels.files.cells import cell_text, date_pattern, evident_order
 from cpmodels.files.delimited import Delimited
-from cpmodels.files.origin import Origin, origin_of
+from cpmodels.files.origin import NO_TABLE, Origin, origin_of
 from cpmodels.files.output import write_atomically
 from cpmodels.files.sheets import TABLE_SUFFIXES, Rows, write_rows
 from cpmodels.files.source import Source
@@ -40,7 +40,7 @@ def writer(problem: object) -> Callable[[Result[Schedule, Project], str | os.Pat
     """What writes a result back into its table, if the problem was read from one."""
     origin = origin_of(problem)
     if not isinstance(origin, TableOrigin):
-        raise InputError("only a project that was read from a table of tasks is written back as one")
+        raise InputError(NO_TABLE)
     return origin.write
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 from functools import partial
@@ -43,7 +44,10 @@ _CODES: dict[str, int | str] = {
     **{squeezed(word): code for code, word in primavera_codes.WORDS.items() if code.startswith("CS_")},
     **{squeezed(word): k for k, words in enumerate(_MS_PROJECT) for word in (k, *words.split("/"))},
 }
-_LIMITS = {**{k: (*own, True) for k, own in mspdi_codes.CONSTRAINTS.items()}, **primavera_codes.CONSTRAINTS}
+_LIMITS: dict[int | str, tuple[bool, tuple[bool, ...], bool]] = {
+    **{k: (*own, True) for k, own in mspdi_codes.CONSTRAINTS.items()},
+    **dict(primavera_codes.CONSTRAINTS.items()),
+}
 _MANUAL = re.compile("manu|手動")
 
 
@@ -147,6 +151,9 @@ class Tracker:
     def track(self, tasks: list[Task]) -> None:
         """Read all rows. Work that has begun on no stated date began as early as it could."""
         plan, undated = self._plan, []
+        if (status := self._times.settings.status_date) is not None:
+            with located("option 'status_date'"):
+                plan.status = self._moment(status, end=False)
         for task in tasks:
             own = plan.tasks[task.name]
             self._read_limits(own, task.rows[0])
@@ -155,10 +162,7 @@ class Tracker:
                     self._read_progress(own, row)
                 else:
                     undated.append((own, row))
-        early = forward(Network(plan)) if undated else {}
-        if (status := self._times.settings.status_date) is not None:
-            with located("option 'status_date'"):
-                plan.status = self._moment(status, end=False)
+        early = forward(Network(replace(plan, status=None))) if undated else {}
         for own, row in undated:
             if own.key in early:
                 own.actual_start = early[own.key].start
