@@ -181,3 +181,5 @@ class Family:
     """`tidy(problem, solution, run)`: a neater solution that is no worse, after "auto" and "cpsat"."""
     tidy_seconds: Callable[[Any], float] | None = None
     """About how long `tidy` takes on a problem; 0 to do without it."""
+    add_sheets: Callable[[Any, Any], None] | None = None
+    """`add_sheets(result, book)`: adds the family's own sheets to the openpyxl workbook of a result."""

@@ -113,12 +113,18 @@ def solution_rows(result: Result) -> Sequence[Mapping[str, Any]]:
     return [] if result.solution is None else tabulate(result.problem, result.solution)
 
 
-def page(result: Result, body: str, more_facts: Mapping[str, object] | None = None, style: str = "") -> str:
-    """A whole page: the summary of `result`, and then `body`. It may load nothing from outside."""
-    cards = "".join(
-        f"<div><dt>{text(name)}</dt><dd>{text(value)}</dd></div>"
-        for name, value in {**facts(result), **(more_facts or {})}.items()
+def cards(figures: Mapping[str, object], kind: str = "facts") -> str:
+    """Named figures side by side."""
+    inner = "".join(
+        f"<div><dt>{text(name)}</dt><dd>{text(value)}</dd></div>" for name, value in figures.items()
     )
+    return f'<dl class="{kind}">{inner}</dl>' if figures else ""
+
+
+def page(
+    result: Result, body: str, more_facts: Mapping[str, object] | None = None, style: str = "", lead: str = ""
+) -> str:
+    """A whole page: `lead`, the summary of `result`, and then `body`. It may load nothing from outside."""
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -130,7 +136,7 @@ def page(result: Result, body: str, more_facts: Mapping[str, object] | None = No
 </head>
 <body>
 <h1>{text(result.problem.name)}</h1>
-<dl class="facts">{cards}</dl>
+{lead}{cards({**facts(result), **(more_facts or {})})}
 {notices(result)}
 {body}
 </body>

@@ -38,7 +38,10 @@ _BAR_FONT = 7.5
 
 
 class Bar(NamedTuple):
-    """A bar of a Gantt chart in the row with index `row`. A `hollow` one is waiting, a setup or a buffer."""
+    """A bar of a Gantt chart in the row with index `row`. A `hollow` one is waiting, a setup or a buffer.
+
+    A `thin` one is a group, or time for which resources are held.
+    """
 
     row: int
     start: Number
@@ -46,6 +49,7 @@ class Bar(NamedTuple):
     text: str = ""
     colour: str = COLOURS[0]
     hollow: bool = False
+    thin: bool = False
 
 
 def colour(index: int) -> str:
@@ -196,7 +200,7 @@ def gantt(ax: Axes, rows: Sequence[object], bars: Iterable[Bar | tuple[Any, ...]
 
 
 def _corners(bar: Bar) -> list[tuple[float, float]]:
-    start, end, half = float(bar.start), float(bar.end), 0.22 if bar.hollow else 0.38
+    start, end, half = float(bar.start), float(bar.end), 0.22 if bar.hollow else 0.13 if bar.thin else 0.38
     return [(start, bar.row - half), (end, bar.row - half), (end, bar.row + half), (start, bar.row + half)]
 
 

@@ -22,7 +22,7 @@ from cpmodels.verbs.modelling import solution_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PictureKind: TypeAlias = Literal["activities", "resources", "usage", "convergence", "gaps", "front"]
+PictureKind: TypeAlias = Literal["activities", "resources", "usage", "stocks", "convergence", "gaps", "front"]
 
 _ONE_PICTURE: tuple[tuple[type, str, Callable[..., Axes]], ...] = (
     (Bound, "convergence", plot_convergence),
@@ -49,8 +49,8 @@ def plot(
     solution : solution or mapping, optional
         For a problem: any solution, valid or not, in a form that `check` takes.
     kind
-        A project has `"activities"`, which is the default, `"resources"` and `"usage"`. Every result also has
-        `"convergence"`. Each other subject has one picture.
+        A project has `"activities"`, which is the default, `"resources"`, `"usage"` and `"stocks"`. Every
+        result also has `"convergence"`. Each other subject has one picture.
     ax
         The axes to draw into; by default those of a new figure.
     path

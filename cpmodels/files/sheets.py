@@ -183,7 +183,12 @@ def plain_table(rows: Rows) -> list[list[Any]]:
 
 
 def write_rows(
-    rows: Rows, path: str | os.PathLike[str], *, title: str = "table", more: Mapping[str, Rows] | None = None
+    rows: Rows,
+    path: str | os.PathLike[str],
+    *,
+    title: str = "table",
+    more: Mapping[str, Rows] | None = None,
+    extend: Callable[[Any], None] | None = None,
 ) -> None:
     """Write rows as `.csv`, `.tsv` or `.xlsx`, with no text as a formula. A workbook gets `more` sheets."""
     suffix = Source(path).suffix
@@ -191,7 +196,7 @@ def write_rows(
         raise InputError(f"{path}: a table is written as {', '.join(TABLE_SUFFIXES)}")
     if suffix == ".xlsx":
         sheets = {name: plain_table(table) for name, table in {title: rows, **(more or {})}.items()}
-        write_atomically(path, workbooks.write_workbook(sheets))
+        write_atomically(path, workbooks.write_workbook(sheets, extend))
         return
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter="," if suffix == ".csv" else "\t")

@@ -7,7 +7,7 @@ import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
@@ -131,27 +131,19 @@ def _fill_merged(rows: dict[int, list[Any]], xml: bytes) -> None:
                 row[column] = first[column]
 
 
-def write_workbook(sheets: Mapping[str, list[list[Any]]]) -> bytes:
-    """A workbook of tables, each with its header first."""
+def write_workbook(
+    sheets: Mapping[str, list[list[Any]]], extend: Callable[[Any], None] | None = None
+) -> bytes:
+    """A workbook of tables, each with its header first. `extend` may then add to the openpyxl workbook."""
     require_openpyxl()
     from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
 
     book = Workbook()
     book.remove(book.worksheets[0])
     for name, table in sheets.items():
-        if len(table) > _MOST_ROWS:
-            raise InputError(f"a sheet holds at most {_MOST_ROWS:,} rows; write a .csv file")
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for number, row in enumerate(table, 1):
-            for column, value in enumerate(row, 1):
-                _put(sheet.cell(number, column), value)
-        for column, values in enumerate(zip(*table[:200], strict=True), 1):
-            sheet.cell(1, column).font = Font(bold=True)
-            width = max(len(str(value).encode()) for value in values) + 2
-            sheet.column_dimensions[get_column_letter(column)].width = min(width, 60)
+        add_table(book, name, table)
+    if extend:
+        extend(book)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
@@ -162,7 +154,26 @@ def writable_text(text: str) -> str:
     return _UNWRITABLE.sub(lambda letter: f"_x{ord(letter[0]):04X}_", text)[:_LONGEST_TEXT]
 
 
-def _put(cell: Any, value: Any) -> None:
+def add_table(book: Any, name: str, table: list[list[Any]]) -> None:
+    """Add a sheet with a table, whose header is first."""
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    if len(table) > _MOST_ROWS:
+        raise InputError(f"a sheet holds at most {_MOST_ROWS:,} rows; write a .csv file")
+    sheet = book.create_sheet(name)
+    sheet.freeze_panes = "A2"
+    for number, row in enumerate(table, 1):
+        for column, value in enumerate(row, 1):
+            put(sheet.cell(number, column), value)
+    for column, values in enumerate(zip(*table[:200], strict=True), 1):
+        sheet.cell(1, column).font = Font(bold=True)
+        width = max(len(str(value).encode()) for value in values) + 2
+        sheet.column_dimensions[get_column_letter(column)].width = min(width, 60)
+
+
+def put(cell: Any, value: Any) -> None:
+    """Set a cell. Text stays text, and is never a formula."""
     if value is None or isinstance(value, int | date) or (isinstance(value, float) and math.isfinite(value)):
         cell.value = value
     else:

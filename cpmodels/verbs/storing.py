@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from cpmodels.core import registry
@@ -216,7 +217,9 @@ def write(problem: Problem | Result, path: str | os.PathLike[str], format: str |
                 {"violation": broken.message, "amount": broken.amount, "cost": broken.cost}
                 for broken in problem.violations
             ]
-        write_rows(_rows(problem), path, title="solution", more=more)
+        add_sheets = registry.family_of(problem.problem).add_sheets
+        extend = partial(add_sheets, problem) if add_sheets else None
+        write_rows(_rows(problem), path, title="solution", more=more, extend=extend)
     else:
         results.require_current(problem)
         write_atomically(path, format_document(results.dump_result(problem)) + "\n")

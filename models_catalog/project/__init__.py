@@ -26,6 +26,7 @@ FAMILY = Family(
     objectives=Lazy("cpmodels.project.tradeoffs:objectives"),
     plot=Lazy("cpmodels.project.display.plots:plot"),
     report=Lazy("cpmodels.project.display.report.page:report"),
+    add_sheets=Lazy("cpmodels.project.display.workbook:add_sheets"),
     explain=Lazy("cpmodels.project.explanation:explain"),
     mistakes=Lazy("cpmodels.project.model.mistakes:mistakes"),
     screen=Lazy("bounds.project.screen:screen"),

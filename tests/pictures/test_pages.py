@@ -6,7 +6,7 @@ import pytest
 
 import cpmodels as cm
 from tests.pictures.browser import observe
-from tests.pictures.plans import HOSTILE, lunch, named, result_of, staircase
+from tests.pictures.plans import HOSTILE, brewhouse, lunch, named, result_of, site, staircase
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def test_hover_zoom_drag_and_the_view_by_resource(page):
         const kinds = () => all("#gantt [data-kind]").map((shape) => shape.dataset.kind);
         const bar = () => all("#gantt .work")[1], box = () => bar().getBoundingClientRect();
         seen.kinds = kinds();
-        seen.axis = texts("#axis text");
+        seen.axis = texts("#axis .tick");
         point(all("#gantt .work")[2], "pointermove");
         seen.tip = texts("#tip b, #tip td");
         seen.links = all("#gantt .link")[0].getAttribute("d").split("M").length - 1;
@@ -107,6 +107,70 @@ def test_a_thousand_activities_stay_readable(page):
     assert seen["spacing"] >= 20
     assert seen["drawn"] < 50
     assert (seen["last"], seen["overview"], seen["found"], seen["errors"]) == ("step 999", 1000, 11, [])
+
+
+def test_a_plan_leads_with_its_finish_and_shows_float_links_days_off_and_folding_groups(page):
+    seen = observe(
+        page(site()),
+        """
+        const names = () => texts("#gantt .name").join();
+        seen.lead = texts(".lead dd");
+        seen.rows = [names()];
+        seen.order = texts("#gantt .cell").slice(12, 16);
+        seen.daysOff = all("#gantt .off").length;
+        seen.lines = all("#gantt .tie").map((path) => path.getAttribute("d").split("M").length - 1);
+        seen.chain = texts(".long td:last-child");
+        point(all("#gantt .fold")[0], "pointerdown");
+        point(all("#gantt .fold")[0], "pointerup");
+        seen.rows.push(names());
+        set("levels", { value: "Infinity" }, "change");
+        set("critical", { checked: true }, "change");
+        seen.rows.push(names());
+        set("view", { value: "start" }, "change");
+        seen.rows.push(names());
+        """,
+    )
+    assert seen == {
+        "lead": ["Tue 2027-03-09", "Thu 2027-03-04", "3 working days"],
+        "rows": ["Ground,Dig,Lay,Order,Done", "Ground,Order,Done", "Ground,Dig,Lay,Done", "Dig,Lay,Done"],
+        "order": ["20", "2027-03-01", "2027-03-01", "6"],
+        "daysOff": 1,
+        "lines": [1, 1, 1],  # A link with float, a critical one, and the wait for the crew.
+        "chain": ["", "10 (on crew)", "30"],
+        "errors": [],
+    }
+
+
+def test_the_report_shows_holds_staff_stocks_and_the_parts_of_the_objective(page):
+    seen = observe(
+        page(brewhouse()),
+        """
+        seen.kinds = all("#gantt [data-kind]").map((shape) => shape.dataset.kind);
+        seen.skipped = texts("#gantt .skipped");
+        point(all("#gantt .hold")[0], "pointermove");
+        seen.tip = texts("#tip td");
+        seen.stock = texts("#usage > text").slice(0, 2);
+        seen.costs = [...all(".long")[1].querySelectorAll("td:last-child")].map((cell) => cell.textContent);
+        set("view", { value: "resource" }, "change");
+        seen.lanes = texts("#gantt .name");
+        """,
+    )
+    assert "ann; jr (brew (ale))" in seen.pop("tip")
+    assert seen == {
+        "kinds": ["group", "work", "hold", "work"],
+        "skipped": ["left out", "polish"],
+        "stock": ["malt", "stock from 1 to 4"],
+        "costs": ["6", "14", "3", "5"],
+        "lanes": ["kettle", "tank", "ann; jr"],
+        "errors": [],
+    }
+
+
+def test_notebooks_show_staff_stocks_and_groups():
+    result = brewhouse()
+    assert "ann; jr as brew (ale)" in result.solution._repr_html_()
+    assert all(text in result.problem._repr_html_() for text in ("malt[2]", "mash, boil", "skip cost"))
+    assert "left out" in result._repr_html_()
 
 
 def test_notebooks_show_projects_results_and_schedules_with_names_as_text():

@@ -8,10 +8,14 @@ from hypothesis import strategies as st
 
 import cpmodels as cm
 from cpmodels.display import plotting
+from cpmodels.project.checker.capacity import load_steps
+from cpmodels.project.checker.placement import place
 from cpmodels.project.display.layout import Layout
 from cpmodels.project.model.solutions import as_schedule
-from tests.pictures.plans import HOSTILE, lunch, named, result_of, staircase
+from tests.pictures.plans import HOSTILE, brewhouse, lunch, named, result_of, staircase
+from tests.project.brute_force import best_schedule
 from tests.project.strategies import FEATURES, projects
+from tests.project.test_extensions import mixed
 
 KINDS = ["activities", "resources", "usage", "convergence"]
 
@@ -63,6 +67,41 @@ def test_the_drawn_usage_is_over_capacity_exactly_where_the_checker_says(project
         drawn = {r.name for r in hard if any(level.used > level.capacity for level in layout.levels(r))}
         broken = {v.names[0] for v in cm.check(project, schedule) if v.kind == "capacity"}
         assert drawn == broken & {resource.name for resource in hard}
+
+
+@given(mixed(size=[2]))
+def test_the_drawn_usage_of_any_project_is_the_checkers_load_outside_breaks(project):
+    project.horizon = 6
+    if (schedule := best_schedule(project)[0]) is not None:
+        layout = Layout(project, schedule)
+        for name, steps in load_steps(project, place(project, schedule)[0], layout.resources).items():
+            load = cm.Steps({0: 0, **dict(steps)})
+            levels = layout.levels(project.resource(name))
+            assert all(own.used == load.at(own.time) for own in levels if own.capacity)
+            assert {t for t, _ in load.steps if t < layout.end and project.resource(name).capacity_at(t)} <= {
+                own.time for own in levels
+            }
+
+
+def test_groups_holds_staff_stocks_and_what_is_left_out_are_drawn():
+    result = brewhouse()
+    ax = cm.plot(result)
+    assert [text.get_text() for text in ax.get_yticklabels()] == ["ale", "mash", "boil", "polish"]
+    assert bars(ax, hollow=False) == [(0, 0, 6), (1, 0, 2), (1, 2, 3), (2, 3, 6)]
+    assert {"ann; jr", " left out"} <= {text.get_text() for text in ax.texts}
+    assert bars(cm.plot(result, kind="resources", resource="tank"), hollow=False) == [(0, 0, 6)]
+    assert bars(cm.plot(result, kind="resources", resource="ann; jr"), hollow=False) == [(0, 0, 2), (0, 2, 3)]
+    level = cm.plot(result, kind="stocks", resource="malt").lines[0]
+    assert list(zip(*level.get_data(), strict=True))[:-1] == [(0, 1), (4, 3), (6, 4)]
+
+
+def test_a_batch_has_one_setup():
+    project = cm.Project()
+    project.add_resource("oven", 2, batch=True)
+    for name, product in zip("abcd", ["red", "red", "blue", "blue"], strict=True):
+        project.add_activity(name, 2, {"oven": 1}, product=product)
+    project.set_setups("oven", 1, first={"red": 1})
+    assert bars(cm.plot(project, [1, 1, 4, 4], kind="resources"), hollow=True) == [(0, 0, 1), (0, 3, 4)]
 
 
 def test_overlaps_get_lanes_of_their_own():
@@ -140,6 +179,7 @@ def test_a_front_is_drawn():
     [
         ({"kind": "resource"}, "did you mean 'resources'"),
         ({"resource": "crw"}, "did you mean 'crew'"),
+        ({"kind": "stocks"}, "has no stock"),
         ({"colour": 1}, "unknown option"),
         ({"path": "a.doc"}, "kind of picture"),
         ({"ax": 3}, "Matplotlib axes"),

@@ -46,26 +46,22 @@ function hoverGantt(event) {
     ...activity.details,
     after: listed(predecessors[index]),
     before: listed(successors[index]),
+    "waits for": data.waits
+      .filter(([, after, resource]) => after === index && resource !== null)
+      .map(([before, , resource]) => `${data.activities[before].title} on ${resource}`)
+      .join(", "),
   });
-  const links = [...predecessors[index].map((k) => [k, index]), ...successors[index].map((k) => [index, k])];
-  const elbow = ([before, after]) =>
-    `M${xOf(data.activities[before].end)},${view.middles.get(before)}h4V${view.middles.get(after)}H${xOf(data.activities[after].start)}`;
-  view.links.setAttribute(
-    "d",
-    links
-      .filter((link) => link.every((k) => view.middles.has(k)))
-      .map(elbow)
-      .join(""),
-  );
+  const links = data.links.filter((link) => (link[0] === index || link[1] === index) && isShown(link));
+  view.links.setAttribute("d", links.map(elbow).join(""));
 }
 
 function hoverUsage(event) {
-  const resource =
-    view.resources[Math.floor((event.clientY - byId("usage").getBoundingClientRect().top) / BAND)];
+  const band = view.bands[Math.floor((event.clientY - byId("usage").getBoundingClientRect().top) / BAND)];
   const time = Math.floor(timeAt(event.clientX)),
-    level = resource?.levels.findLast(([start]) => start <= time);
+    level = band?.levels.findLast(([start]) => start <= time);
   if (!level || time < Math.floor(view.from) || time >= data.end) return hideTip();
-  showTip(event, resource.name, { at: showTime(time, data.clock), used: level[1], capacity: level[2] });
+  const values = band.limits ? { level: level[1] } : { used: level[1], capacity: level[2] };
+  showTip(event, band.name, { at: showTime(time, data.clock), ...values });
 }
 
 // Zooming and moving.
@@ -93,10 +89,11 @@ function centre() {
 function zoomTo(index) {
   const { start, end } = data.activities[index],
     span = Math.min(Math.max(8 * (end - start), 20), view.to - view.from);
-  if (byId("overview").checked && view.middles.has(index)) {
+  if (start === undefined) return;
+  if (byId("overview").checked && view.places.has(index)) {
     byId("overview").checked = false;
     resize();
-    byId("scroller").scrollTop += view.middles.get(index) - view.height / 2;
+    byId("scroller").scrollTop = (view.places.get(index) + 0.5) * view.row - view.height / 2;
   }
   look((start + end - span) / 2, span);
 }
@@ -136,7 +133,10 @@ addEventListener("pointermove", (event) => {
   look(drag.from - ((event.clientX - drag.x) / view.width) * span, span);
 });
 addEventListener("pointerup", () => {
-  if (drag && !drag.moved && drag.activity !== undefined) zoomTo(drag.activity);
+  if (drag && !drag.moved && drag.activity !== undefined) {
+    const isOnName = drag.x < byId("gantt").getBoundingClientRect().left + view.left;
+    (isOnName && data.activities[drag.activity].isGroup ? toggle : zoomTo)(drag.activity);
+  }
   drag = null;
 });
 addEventListener("pointercancel", () => (drag = null));
@@ -146,10 +146,22 @@ byId("zoom-in").addEventListener("click", () => zoom(0.5, centre()));
 byId("zoom-out").addEventListener("click", () => zoom(2, centre()));
 byId("fit").addEventListener("click", () => look(0, LONGEST));
 byId("overview").addEventListener("change", resize);
-byId("view").addEventListener("change", chooseRows);
-byId("find").addEventListener("input", chooseRows);
+byId("links").addEventListener("change", drawGantt);
+byId("levels").addEventListener("change", (event) => foldTo(Number(event.target.value)));
+for (const [id, type] of Object.entries({ view: "change", critical: "change", find: "input" })) {
+  byId(id).addEventListener(type, () => {
+    byId("scroller").scrollTop = 0;
+    chooseRows();
+  });
+}
 
-for (const [name, colour] of data.key.length > 1 && data.key.length <= 12 ? data.key : []) {
+byId("levels").hidden = !hasGroups;
+for (let level = 1; level <= largest(data.activities.map((own) => own.depth)); level++)
+  add(byId("levels"), "option", { value: level }, level > 1 ? `${level} levels` : "1 level");
+byId("unit").textContent = data.unit;
+byId("days-off").hidden = !data.daysOff.length;
+
+for (const [name, colour] of data.key.length > 1 && data.key.length <= MOST_COLOURS ? data.key : []) {
   const entry = add(byId("key"), "span");
   add(entry, "i", { style: `background:${colour}` });
   entry.append(name);

@@ -1,0 +1,86 @@
+"""What a scheduled activity takes of the resources, and what that leaves."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, groupby
+from typing import NamedTuple
+
+from cpmodels.project.analysis.clocks import NEVER, Span
+from cpmodels.project.model.records import Demand, Mode
+
+
+class Use(NamedTuple):
+    """An amount of a resource that an activity has in `[start, end)`, pauses and held time included."""
+
+    resource: str
+    start: int
+    end: int
+    amount: int
+
+
+def demands(mode: Mode, staff: Iterable[str], renewable: Collection[str]) -> dict[str, Demand]:
+    """The positive demands of a mode and its people. One that never changes is a number."""
+    found: dict[str, Demand] = {}
+    people = set(staff)
+    for name in dict.fromkeys([*mode.demands, *staff]):
+        demand, more = mode.demands.get(name, 0), int(name in people)
+        if not isinstance(demand, int):
+            demand = tuple(need + more for need in demand) if len(set(demand)) > 1 else sum(demand[:1]) + more
+        else:
+            demand += more
+        if demand and name in renewable:
+            found[name] = demand
+    return found
+
+
+def amounts_text(amounts: Mapping[str, Demand]) -> str | None:
+    """Amounts as a task table states them, or None if there are none. One that varies shows its peak."""
+    peaks = {name: own if isinstance(own, int) else max(own, default=0) for name, own in amounts.items()}
+    return "; ".join(name if peak == 1 else f"{name}[{peak}]" for name, peak in peaks.items() if peak) or None
+
+
+def uses(needs: dict[str, Demand], start: int, end: int, work: Sequence[Span]) -> Iterator[Use]:
+    """During a pause it keeps what its next period needs, and after its `work` what its last one did."""
+    for name, demand in needs.items() if start < end else ():
+        if isinstance(demand, int):
+            yield Use(name, start, end, demand)
+            continue
+        ends = [time + 1 for span in work for time in range(*span)]
+        since, done = start, 0
+        for amount, periods in groupby(demand if ends else ()):
+            done += sum(1 for _ in periods)
+            until = ends[done - 1] if done < len(ends) else max(end, ends[-1])
+            if amount:
+                yield Use(name, since, until, amount)
+            since = until
+
+
+class Room:
+    """An amount that is free over time, made from its changes."""
+
+    def __init__(self, changes: Counter[int]) -> None:
+        self._times = sorted({0, *changes})
+        self._free = list(accumulate(changes[time] for time in self._times))
+
+    def add(self, start: int, end: int, amount: int) -> None:
+        """Make more room in `[start, end)`, or less."""
+        first, last = self._split(start), self._split(end)
+        self._free[first:last] = [free + amount for free in self._free[first:last]]
+
+    def _split(self, time: int) -> int:
+        k = bisect_left(self._times, time)
+        if k == len(self._times) or self._times[k] != time:
+            self._times.insert(k, time)
+            self._free.insert(k, self._free[k - 1])
+        return k
+
+    def lasts(self, amount: int, start: int, limit: int) -> int:
+        """The first time from `start` on with less than `amount`; `NEVER` if there is none up to `limit`."""
+        first, last = bisect_right(self._times, start) - 1, bisect_right(self._times, limit)
+        for k in range(first, last):
+            if self._free[k] < amount:
+                return max(start, self._times[k])
+        return NEVER
