@@ -44,6 +44,7 @@ TEAMS = (
     Lazy("heuristics.project.flow_shop.team:team"),
     Lazy("heuristics.project.job_shop.team:team"),
     Lazy("heuristics.project.sequencing.team:team"),
+    Lazy("heuristics.project.blocking.team:team"),
     Lazy("heuristics.project.list_team:team"),
     Lazy("heuristics.project.extended.team:team"),
     Lazy("heuristics.project.lns.team:team"),

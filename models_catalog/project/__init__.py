@@ -38,6 +38,7 @@ FAMILY = Family(
         "genetic": OnSimplestScale("heuristics.project.genetic.evolution:genetic"),
         "tabu": OnSimplestScale("heuristics.project.tabu.search:tabu"),
         "sequences": OnSimplestScale("heuristics.project.sequencing.search:sequences"),
+        "reinsertion": OnSimplestScale("heuristics.project.blocking.search:reinsertion"),
         "closure": OnSimplestScale("heuristics.project.closure:closure"),
         "annealing": OnSimplestScale("heuristics.project.annealing.search:annealing"),
         "beam": OnSimplestScale("heuristics.project.beam.search:beam"),

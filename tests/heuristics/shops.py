@@ -1,5 +1,6 @@
 """Small random shops, with the things that should not throw them off their searches."""
 
+import itertools
 import random
 
 import cpmodels as cm
@@ -71,3 +72,49 @@ def flow_shop(seed, jobs=5, machines=4, *, skips=True, waits=(0, 0, 6), rigid=Fa
     if seed % 2:
         add_dummies(project, [route[0] for route in routes], [route[-1] for route in routes])
     return project
+
+
+OBJECTIVES = [
+    cm.Makespan(),
+    cm.TotalTardiness(),
+    cm.MaxLateness(),
+    cm.TotalCompletion() + cm.TardyCount(),
+    cm.MaxTardiness(),
+    cm.TotalSetup() + cm.Makespan(),
+    cm.Makespan() + 2 * cm.MaxLateness() + cm.TotalCost(),
+]
+
+
+def tied_shop(seed, jobs, stages=3):
+    """Blocking, limited waits and one order, with some setups, choices, shifts, twins and assemblies."""
+    rng = random.Random(seed)
+    one_order, is_flow, has_setups, has_choices, has_shifts, has_twins = (
+        rng.random() < 0.4 for _ in range(6)
+    )
+    shop = cm.Shop(permutation=one_order)
+    groups = [[f"m{stage}.{k}" for k in range(1 + (has_choices and stage > 0))] for stage in range(stages)]
+    for machine in itertools.chain(*groups):
+        places = 1 + (has_twins and machine == "m0.0")
+        shift = cm.Repeating(cm.Steps([(0, places), (rng.choice([36, 40]), 0)]), period=48)
+        shop.add_machine(machine, shift if has_shifts else places)
+        if has_setups and places == 1:
+            times = {pair: rng.randint(0, 9) for pair in itertools.product("abc", repeat=2)}
+            shop.set_setups(machine, times, first={product: rng.randint(0, 3) for product in "abc"})
+    lasts = []
+    for job in range(jobs):
+        route = groups if is_flow else rng.sample(groups, stages)
+        steps = [{machine: rng.randint(1, 9) for machine in group} for group in route]
+        tie = rng.choice(
+            [{"blocking": True}] * 3
+            + [{"blocking": True, "max_wait": 2}, {"max_wait": 0}, {"max_wait": 3}, {}]
+        )
+        dates = {"release": rng.choice([0, rng.randint(0, 20)]), "due": rng.randint(5, 10 * jobs)}
+        dates["deadline"] = 50 if job == 1 and seed % 3 == 0 else None
+        options = {"product": rng.choice("abc"), "weight": rng.randint(1, 4), "pausable": rng.random() < 0.6}
+        lasts.append(shop.add_job(str(job), steps, **tie, **dates, **options).last)
+    if rng.random() < 0.3:
+        shop.add_activity("assembly", modes=[cm.Mode(2, cost=3), cm.Mode(6)], due=20)
+        for last in lasts[:2]:
+            shop.add_precedence(last, "assembly", rng.randint(0, 2))
+    shop.minimize(OBJECTIVES[seed % len(OBJECTIVES)])
+    return shop

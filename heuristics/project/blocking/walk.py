@@ -1,0 +1,126 @@
+"""One walk of iterated greedy on a floor."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cpmodels.core.jit import Ints
+from cpmodels.project.compiled.arrays import NEVER
+from heuristics.project.blocking.floor import Floor
+from heuristics.project.blocking.graph import new_graph, new_rules
+from heuristics.project.blocking.greedy import WALK, Jobs, Kept, arrange, iterate
+from heuristics.project.blocking.insertion import REACH, new_stack
+from heuristics.project.sequencing.records import records
+from heuristics.search.rng import Rng
+
+_WIDTH = 24
+
+
+class Draft(NamedTuple):
+    """A timed schedule, by operation. It is valid if its overrun of deadlines is 0."""
+
+    overrun: float
+    cost: float
+    start: Ints
+    end: Ints
+    option: Ints
+
+    @property
+    def score(self) -> tuple[float, float]:
+        """Less is better."""
+        return self.overrun, self.cost
+
+
+class Walk:
+    """A graph, and the best schedule that the search has met on it. It begins without a schedule."""
+
+    def __init__(self, floor: Floor, rng: Rng) -> None:
+        self._floor, self._rng, self._rules = floor, rng, new_rules(floor)
+        self._graph = graph = new_graph(floor)
+        lengths, job = np.diff(floor.first_step), np.empty_like(floor.route)
+        job[floor.route] = np.repeat(np.arange(floor.jobs), lengths)
+        self._jobs = Jobs(floor.first_step, floor.route, job, *np.zeros((2, floor.jobs + 1), np.int64))
+        self._stack = new_stack(graph, int(lengths.max()))
+        parts = graph.events, graph.operations, graph.order, graph.totals
+        self._accepted, self._best = (Kept(*(part.copy() for part in parts)) for _ in range(2))
+        has_costs = len(floor.charges.hinges) > 1
+        self._walk = records(
+            WALK,
+            1,
+            energy=math.inf,
+            has_setups=floor.setups.any(),
+            sweeps=1 + 2 * floor.pulls,
+            most_out=3,
+            blink=0.05,
+            near=0.5,
+            ban=0.5,
+            anywhere=0.3,
+        )
+        self._reach = records(
+            REACH,
+            1,
+            lookback=3,
+            effort=300,
+            laps=2 * floor.pulls,
+            is_eager=has_costs or floor.pulls,
+            is_exact=not (has_costs or floor.pulls),
+        )
+        self.forget()
+
+    @property
+    def waiting(self) -> int:
+        """The steps that are left until a schedule that is being built is whole."""
+        return max(1, int(self._walk["waiting"][0])) if self._walk["is_building"][0] else 0
+
+    @property
+    def has_schedule(self) -> bool:
+        """Whether it has found one since it last forgot."""
+        return bool(self._walk["best"][0] < math.inf)
+
+    @property
+    def score(self) -> tuple[float, float]:
+        """That of the best schedule."""
+        totals, charges = self._best.totals[0], self._floor.charges
+        late = max(0, int(totals["length"]) - charges.horizon)
+        cost = totals["cost"] + totals["lateness"] + totals["tardiness"] + charges.weight * totals["length"]
+        return float(totals["overrun"] + late), float(cost + charges.constant)
+
+    def forget(self) -> None:
+        """Forget the best schedule."""
+        self._walk["best"] = self._best.totals["overrun"] = math.inf
+
+    def build(self, order: Ints, *, appends: bool = False) -> None:
+        """Begin a schedule from nothing. The next steps insert the jobs in this order, or append them."""
+        none = np.zeros(0, np.int64)
+        arrange(self._graph, none, none)
+        self._jobs.queue[: len(order)], self._jobs.since[:] = order[::-1], NEVER
+        self._begin(len(order), 0 if appends else _WIDTH)
+
+    def load(self, draft: Draft) -> None:
+        """Go on from the orders of a draft, unless they are in a deadlock."""
+        arrange(self._graph, np.lexsort((draft.end, draft.start)), draft.option)
+        events = self._graph.events
+        events["time"][self._floor.enter], events["time"][self._floor.leave] = draft.start, draft.end
+        self._graph.order[:] = 1 + np.argsort(events["time"][1:], kind="stable")
+        events["place"][self._graph.order] = np.arange(len(events) - 1)
+        self._begin(0, _WIDTH)
+        self.advance(1, 0.0)
+
+    def advance(self, steps: int, temperature: float) -> None:
+        """Make some insertions. Without a schedule, it only goes on building one."""
+        if self.waiting or self._walk["energy"][0] < math.inf:
+            self._walk["temperature"] = temperature
+            state = self._stack, self._jobs, self._accepted, self._best, self._walk, self._reach
+            iterate(self._graph, self._floor.calendars, self._rules, *state, self._rng, steps)
+
+    def draft(self) -> Draft:
+        """The best schedule."""
+        floor, time = self._floor, self._best.events["time"]
+        option = self._best.operations["option"][: floor.instance.size].astype(np.int64)
+        return Draft(*self.score, time[floor.enter], time[floor.leave], option)
+
+    def _begin(self, waiting: int, width: int) -> None:
+        self._walk["waiting"], self._walk["is_building"], self._walk["width"] = waiting, 1, width
