@@ -49,6 +49,12 @@ nav:
   - Home: index.md
   - Tutorials:
       - tutorial.md
+      - notebooks/first-model.md
+      - notebooks/factory.md
+      - notebooks/ms-project.md
+      - notebooks/own-heuristic.md
+      - notebooks/cp-sat.md
+      - notebooks/pyjobshop.md
   - How-to recipes:
       - Modelling:
           - recipes.md
