@@ -11,6 +11,7 @@ theme:
   font: false
   features: [content.code.copy, navigation.footer, navigation.sections, navigation.tabs]
 
+extra_css: [wide.css]
 hooks: [docs/hooks.py]
 
 validation:
@@ -33,9 +34,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
-            filters: ["!^_"]
             inherited_members: true
-            members_order: source
             merge_init_into_class: true
             separate_signature: true
             show_attribute_values: false

@@ -16,13 +16,14 @@ sys.path.insert(0, str(DOCS.parent))  # MkDocs loads this file by its path, and 
 
 from docs import notebooks, surface  # noqa: E402
 
+DIRECTIVE = "\n::: {}\n    options:\n      members: {}\n"
 FROM_THE_ROOT = ("CHANGELOG.md", "CONTRIBUTING.md")
 
 
 def further_pages() -> Iterator[tuple[str, str]]:
     """The path and the Markdown of each page of the reference, of each notebook, and of the root's pages."""
     for title, names in surface.sections().items():
-        directives = "".join(f"\n::: {name}\n" for name in names)
+        directives = "".join(DIRECTIVE.format(name, members) for name, members in names.items())
         yield f"api/{title.lower().replace(' ', '-')}.md", f"# {title}\n{directives}"
     for path in sorted(DOCS.glob("notebooks/*.ipynb")):
         yield f"notebooks/{path.stem}.md", notebooks.markdown(path)

@@ -34,17 +34,16 @@ def exported() -> dict[str, object]:
 
 
 def members(kind: type) -> list[str]:
-    """The public fields, properties and methods of a class, with those of its bases that are not public."""
+    """The public fields, properties and methods of a class, but for those that it has from a public base."""
     is_record = dataclasses.is_dataclass(kind)
     names = (
         [own.name for own in dataclasses.fields(kind)] if is_record else list(getattr(kind, "_fields", ()))
     )
-    hidden_bases = [
-        base
-        for base in kind.__mro__[1:]
-        if base.__module__.startswith("cpmodels") and base.__name__ not in cpmodels.__all__
-    ]
-    for base in (*hidden_bases[::-1], kind):
+    public = [base for base in kind.__mro__[1:] if base.__name__ in cpmodels.__all__]
+    listed_elsewhere = {further for base in public for further in base.__mro__}
+    for base in kind.__mro__:
+        if base in listed_elsewhere or not base.__module__.startswith("cpmodels"):
+            continue
         for name, member in vars(base).items():
             member = getattr(member, "__func__", member)
             if inspect.isfunction(member) or isinstance(member, property | cached_property):
