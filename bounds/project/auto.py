@@ -19,6 +19,7 @@ from bounds.project.lagrangian import all_priced, lags_kept, split, split_priced
 from bounds.project.network import LagNetwork
 from bounds.project.pricing import sums
 from bounds.project.propagation import refutation
+from bounds.project.shops import bound as shops
 from bounds.project.work_prices import bound as work_prices
 from cpmodels.core.run import Run
 from cpmodels.core.translation import TranslatedRun
@@ -83,7 +84,12 @@ class Bounding:
         if self._instance.features <= features.GENERAL:
             yield from self._general_stages(run)
         elif simpler := relaxing.relaxed(self._project, run):
-            yield _Stage("", relaxing.SUPPORT, _OfRelaxation(simpler).advance)
+            shop = shops.ShopBound(self._instance, simpler) if shops.suits(self._instance) else None
+            if shop:
+                yield _Stage("shop", shops.SUPPORT, shop.advance)
+            yield _Stage("", relaxing.SUPPORT, _OfRelaxation(shop.simpler if shop else simpler).advance)
+            if shop:
+                yield _Stage("shop", shops.SUPPORT, shop.branch)
 
     def _general_stages(self, run: Run) -> Iterator[_Stage]:
         instance = self._instance

@@ -16,6 +16,7 @@ from bounds.project.workload.totals import load_bound
 from cpmodels.core.family import Lazy
 from cpmodels.core.run import Run
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
@@ -38,7 +39,7 @@ def screen(project: Project, run: Run) -> None:
     if reason := causes.shifts_that_never_suit(network) or causes.row_that_cannot_hold(project, network):
         run.raise_bound(math.inf, reason)
     elif instance.costs.makespan:
-        _report(network, run, load_bound(network))
+        report_lengths(network, run, load_bound(network))
 
 
 def screened(instance: Instance, run: Run, *, fit: bool = False, max_lags: bool = True) -> LagNetwork | None:
@@ -52,13 +53,14 @@ def screened(instance: Instance, run: Run, *, fit: bool = False, max_lags: bool 
     if reason is not None:
         run.raise_bound(math.inf, reason)
         return None
-    _report(network, run)
+    report_lengths(network, run)
     return network
 
 
-def _report(network: LagNetwork, run: Run, makespan: int = 0) -> None:
+def report_lengths(network: LagNetwork, run: Run, makespan: int = 0, lateness: int = -NEVER) -> None:
+    """Report the least objective within the windows, given bounds on the makespan and the lateness."""
     instance = network.instance
     starts, ends = network.earliest.time[: instance.size], network.earliest.time[instance.size :]
     windows = network.windows() if has_start_costs(instance) else None
     windows = windows or Windows(starts, ends, network.deadline, network.deadline)
-    run.raise_bound(instance.unscale(window_bound(network, windows, makespan)))
+    run.raise_bound(instance.unscale(window_bound(network, windows, makespan, lateness)))

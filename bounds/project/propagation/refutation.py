@@ -37,6 +37,7 @@ from bounds.project.propagation.propagator import Propagator
 from bounds.project.screen import NO_SCHEDULE, screened
 from bounds.project.setups import changeovers
 from bounds.project.support import TIMES, relaxation
+from bounds.project.tours import bound_tour
 from bounds.project.workload.energy import energy_bound
 from bounds.project.workload.loads import (
     Load,
@@ -48,7 +49,7 @@ from bounds.project.workload.loads import (
 )
 from bounds.project.workload.mode_mix import mode_mix_bound
 from bounds.project.workload.queueing import queueing_bound
-from bounds.project.workload.sequence import bound_tour, setup_bound, tours
+from bounds.project.workload.sequence import setup_bound, tours
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features

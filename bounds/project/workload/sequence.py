@@ -3,31 +3,25 @@
 Each two activities have a least delay between their starts if one directly follows the other. It counts the
 setup, and the collisions on other machines of the activities that lags tie rigidly to them. The makespan is
 then at least the shortest path through all, from a head to a tail. In a no-wait flow shop it is just that.
-A linear program with cuts against subtours bounds the path (Dantzig, Fulkerson and Johnson).
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from bounds.glop import Program
 from bounds.project.components import strong_components
 from bounds.project.network import LagNetwork, peak_capacities, run_modes
 from bounds.project.paths import longest_paths
 from bounds.project.setups import Changeovers, changeovers
-from cpmodels.core.jit import Bools, Floats, Ints
-from cpmodels.core.run import Run
+from bounds.project.tours import MOST_STOPS, with_depot
+from cpmodels.core.jit import Ints
 from cpmodels.project.compiled.arrays import NEVER, Arcs
 
-_MOST_STOPS = 200
 _MOST_TIED_MACHINES = 2
 _MOST_MACHINES = 8
-_MOST_ROUNDS = 30
-_SHARES = (1e-6, 0.26, 0.51)
-_LEAST_BREACH = 0.01
 
 
 def setup_bound(network: LagNetwork, machine: Changeovers) -> int:
@@ -85,7 +79,7 @@ def tours(network: LagNetwork) -> Iterator[Ints]:
         runs.length == instance.modes.duration[mode]
     )
     count = np.bincount(runs.resource[is_sure], minlength=len(instance.resource_names))
-    is_short = (count > 1) & (count <= _MOST_STOPS)
+    is_short = (count > 1) & (count <= MOST_STOPS)
     if not is_short.any():
         return
     ties, with_setups = _rigid_ties(network), {machine.resource: machine for machine in changeovers(network)}
@@ -111,11 +105,11 @@ def tours(network: LagNetwork) -> Iterator[Ints]:
                 _heads(network, machine, kind, activity),
             )
         _avoid_collisions(network, ties, activity, np.flatnonzero(is_tied), delay)
-        yield np.block([[np.zeros((1, 1), np.int64), head], [network.tails[activity, None], delay]])
+        yield with_depot(head, delay, network.tails[activity])
 
 
 def _setups_between(network: LagNetwork, machine: Changeovers, kind: Ints) -> Ints:
-    """For the busiest machines where the order matters, the delays between stops; 0 is the depot."""
+    """Between sure runs of these classes, the least time, also where another run comes between them."""
     direct = machine.time[np.ix_(kind, kind)]
     if len(kind) == len(machine.run):
         return np.where(direct < NEVER, direct, 0)
@@ -152,42 +146,3 @@ def _avoid_collisions(network: LagNetwork, ties: _Ties, activity: Ints, tied_run
             collides &= (delay + begin < end[:, None]) & (begin[:, None] < delay + end)
             delay[collides] = (end[:, None] - begin)[collides]
             has_moved |= bool(collides.any())
-
-
-def bound_tour(delay: Ints, run: Run, report: Callable[[int], object]) -> None:
-    """Report rising bounds on the shortest tour through all stops."""
-    size, program = len(delay), Program(presolve=False, dual=True)
-    for _ in range(2 * size):
-        program.add_row((), 1, 1)
-    tail, head = np.nonzero(~np.eye(size, dtype=np.bool_))
-    for before, after, cost in zip(tail.tolist(), head.tolist(), delay[tail, head].tolist(), strict=True):
-        program.add_column([(before, 1), (size + after, 1)], cost, upper=1)
-        if not after and run.done:
-            return
-    for _ in range(_MOST_ROUNDS):
-        if run.done or not program.solve(run):
-            return
-        run.spend(1)
-        report(program.safe_bound(box=1))
-        subtours = _subtours(size, tail, head, program.values())
-        if not subtours:
-            return
-        for inside in subtours:
-            program.add_row(
-                ((arc, 1) for arc in np.flatnonzero(inside[tail] & inside[head]).tolist()),
-                upper=int(inside.sum()) - 1,
-            )
-
-
-def _subtours(size: int, tail: Ints, head: Ints, flow: Floats) -> list[Bools]:
-    """Sets of stops that the flow hardly leaves, among the components of its larger arcs."""
-    found: dict[bytes, Bools] = {}
-    for share in _SHARES:
-        one, other = tail[flow > share], head[flow > share]
-        component = strong_components(size, np.append(one, other), np.append(other, one))
-        for label in np.unique(component).tolist():
-            inside = component == label
-            inside = ~inside if 2 * inside.sum() > size else inside
-            if inside.any() and flow[inside[tail] & ~inside[head]].sum() < 1 - _LEAST_BREACH:
-                found[inside.tobytes()] = inside
-    return list(found.values())

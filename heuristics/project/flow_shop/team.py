@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bounds.project.tours import assignment_bound
+from bounds.project.tours import bound_tour
 from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import Ints
@@ -95,5 +95,5 @@ def _rigid_team(shop: RigidShop, run: Run) -> Team | None:
 
 def _raise_bound(instance: Instance, distance: Ints, run: Run) -> None:
     """Every schedule is a tour of the jobs, and is no shorter than that tour."""
-    if not run.done and (length := assignment_bound(distance)) is not None:
-        run.raise_bound(instance.unscale(instance.costs.makespan * length))
+    weight = instance.costs.makespan
+    bound_tour(distance, run, lambda length: run.raise_bound(instance.unscale(weight * length)), cuts=False)
