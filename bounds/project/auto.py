@@ -14,6 +14,7 @@ from bounds.project import hardest, relaxing, screen
 from bounds.project.closure import bound as closure
 from bounds.project.closure.problem import TimingBuilder
 from bounds.project.costs import has_start_costs
+from bounds.project.extended import selection
 from bounds.project.feasible_sets import bound as feasible_sets
 from bounds.project.lagrangian import all_priced, lags_kept, split, split_priced
 from bounds.project.network import LagNetwork
@@ -79,6 +80,10 @@ class Bounding:
         self.is_finished |= run.solved
 
     def _plan(self, run: Run) -> Iterator[_Stage]:
+        if selection.suits(self._instance):
+            yield _Stage(
+                "selection", selection.SUPPORT, partial(selection.bound_by_selection, self._instance)
+            )
         if work_prices.suits(self._instance):
             yield _Stage("work-prices", work_prices.SUPPORT, work_prices.WorkPricing(self._instance).advance)
         if self._instance.features <= features.GENERAL:

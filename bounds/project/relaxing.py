@@ -1,23 +1,25 @@
 """Relaxes any project to one of the general model, so that every bound on that model applies.
 
 Optional activities go, and leave their least cost. Groups, holds and the ends that depend on the staff become
-milestones. Skills become pools of the people who have them, and the costs of modes a soft budget. Stocks, the
-rules of machines, peaks, total setup and maximum tardiness go. Earliest starts that only the dropped features
-explain are kept as releases.
+milestones, and the costs of modes a soft budget. The modules of `extended` add stand-ins for choices, stocks,
+skills and what groups hold. The rules of machines, peaks, total setup and maximum tardiness go. Earliest
+starts that only the dropped features explain are kept as releases.
 """
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from bounds.project.extended.choices import StatedChoices
+from bounds.project.extended.groups import add_holders
+from bounds.project.extended.skills import pool_skills, with_demands
+from bounds.project.extended.stocks import Balances
 from cpmodels.core.errors import InputError
 from cpmodels.core.result import Number
 from cpmodels.core.run import Run
@@ -30,10 +32,7 @@ from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.points import Point, earliest_points
 from cpmodels.project.compiled.restatements.milestones import Milestones, free_name
 from cpmodels.project.compiled.restatements.working_time import WorkingTimeAsWork
-from cpmodels.project.compiled.scales.change import changes
-from cpmodels.project.compiled.scales.working_time import common_cycle
 from cpmodels.project.model.objectives import Objective
-from cpmodels.project.model.profiles import Capacity, Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Precedence, Resource
 
@@ -41,7 +40,6 @@ SUPPORT = features.Support(
     "the relaxation to the general model", features.GENERAL, relaxes=features.EXTENDED - features.GENERAL
 )
 
-_MOST_FOR_ALL_SETS = 4
 _NEED_A_FORWARD_PASS = frozenset({features.WORKING_LAGS, features.GROUPS})
 
 
@@ -50,6 +48,8 @@ class Relaxed(NamedTuple):
 
     project: Project
     constant: Fraction
+    refutation: str | None = None
+    """Why the original has no schedule, if relaxing it showed that."""
 
     def run_within(self, outer: Run, earlier: TranslatedRun | None = None) -> TranslatedRun:
         """A run on it whose bounds reach `outer`. It goes on from an `earlier` one."""
@@ -94,9 +94,14 @@ def _relax(project: Project, instance: Instance) -> Relaxed | None:
         instance.costs.lateness and not (instance.costs.due[instance.absent < 0] < NEVER).any()
     ):
         return None
-    copy = _without(project, dropped)
+    choices, balances = StatedChoices(project), Balances(project, instance) if project.stocks else None
+    copy = _without(project, dropped - choices.members.keys())
+    choices.add_to(copy)
+    if balances:
+        balances.add_precedences(copy)
+    add_holders(copy, instance)
     _price_modes(copy, instance)
-    _pool_skills(copy)
+    pool_skills(copy)
     loose = {
         own.name: slack for own in copy.activities if not own.members and (slack := _slack(project, own))
     }
@@ -104,19 +109,29 @@ def _relax(project: Project, instance: Instance) -> Relaxed | None:
     copy = WorkingTimeAsWork(split.project).apply(split.project)
     copy._precedences = [lag for lag in copy.precedences if not lag._working]
     if not instance.features.isdisjoint(_NEED_A_FORWARD_PASS):
-        _keep_as_releases(copy, earliest_points(project), split.points)
+        earliest = earliest_points(project)
+        _keep_as_releases(copy, earliest, split.points, max(earliest.values(), default=0))
+    if balances and not balances.refutation:
+        starts = zip(instance.activity_names, balances.earliest.tolist(), strict=True)
+        earliest = {(name, False): time for name, time in starts if name not in dropped}
+        _keep_as_releases(copy, earliest, split.points, balances.least_makespan())
+        if not instance.costs.makespan:
+            balances.add_supplies(copy)
     copy._activities = {own.name: _plain(own, own.name in loose) for own in copy.activities}
     copy._instance = None
     assert compile_project(copy).features <= features.GENERAL
-    return Relaxed(copy, Fraction(constant, instance.scale))
+    return Relaxed(copy, Fraction(constant, instance.scale), balances.refutation if balances else None)
 
 
-def _keep_as_releases(copy: Project, earliest: Mapping[Point, int], milestones: Mapping[Point, str]) -> None:
-    """The earliest starts, and one more milestone at the latest of the earliest ends."""
+def _keep_as_releases(
+    copy: Project, earliest: Mapping[Point, int], milestones: Mapping[Point, str], last: int
+) -> None:
+    """The earliest starts, and one more milestone at the least makespan."""
     for point, time in earliest.items():
         if (name := milestones.get(point, None if point[1] else point[0])) in copy._activities:
-            copy._activities[name] = replace(copy._activities[name], release=time)
-    name, last = free_name("the end", copy._activities), max(earliest.values(), default=0)
+            own = copy._activities[name]
+            copy._activities[name] = replace(own, release=time) if time > own.release else own
+    name = free_name("the end", copy._activities)
     copy._activities[name] = Activity(name, (Mode(0),), last, weight=Fraction(0), _lineage=copy._lineage)
 
 
@@ -138,7 +153,7 @@ def _least_prices(instance: Instance) -> int | None:
             return None
         least += sum(factor * (release if factor > 0 else deadline) for factor in factors)
         for mode in range(*activities.first_mode[activity : activity + 2]):
-            by_mode[mode] += least * (mode != instance.absent[activity])
+            by_mode[mode] += least * (mode != int(instance.absent[activity]))
     first = activities.first_mode.tolist()
     return total + sum(min(by_mode[first[k] : first[k + 1]]) for k in range(instance.size))
 
@@ -203,50 +218,10 @@ def _price_modes(copy: Project, instance: Instance) -> None:
     copy._resources[name] = Resource(name, 0, False, Fraction(1, instance.scale), _lineage=copy._lineage)
     for first, own in zip(instance.activities.first_mode.tolist(), instance.activity_names, strict=False):
         if activity := copy._activities.get(own):
-            modes = (_with(mode, {name: int(extra[k])}) for k, mode in enumerate(activity.modes, first))
+            modes = (
+                with_demands(mode, {name: int(extra[k])}) for k, mode in enumerate(activity.modes, first)
+            )
             copy._activities[own] = replace(activity, modes=tuple(modes))
-
-
-def _with(mode: Mode, demands: dict[str, int]) -> Mode:
-    return Mode(
-        mode.duration, {**mode.demands, **{name: own for name, own in demands.items() if own}}, mode.name
-    )
-
-
-def _pool_skills(copy: Project) -> None:
-    """For some sets of skills, the people who have any of them are a resource that their needs share."""
-    users = [own for own in copy.activities if own.skills and not own.members]
-    skills, pools = (
-        list(dict.fromkeys(skill for own in users for skill in own.skills)),
-        dict[str, tuple[str, ...]](),
-    )
-    for chosen in _sets(skills):
-        people = [own for own in copy.resources if not set(own.skills).isdisjoint(chosen)]
-        name = free_name(f"people with the skill {' or '.join(chosen)}", copy._resources)
-        capacity = _headcount(people, any(own.pausable for own in users))
-        copy._resources[name], pools[name] = Resource(name, capacity, _lineage=copy._lineage), chosen
-    for own in users:
-        needs = {name: sum(own.skills.get(skill, 0) for skill in chosen) for name, chosen in pools.items()}
-        copy._activities[own.name] = replace(own, modes=tuple(_with(mode, needs) for mode in own.modes))
-
-
-def _sets(skills: list[str]) -> Iterator[tuple[str, ...]]:
-    sizes = range(1, len(skills) + 1) if len(skills) <= _MOST_FOR_ALL_SETS else (1, len(skills))
-    return (chosen for size in sizes for chosen in combinations(skills, size))
-
-
-def _headcount(people: list[Resource], may_pause: bool) -> Capacity:
-    """How many are at work. Work that waits for one of them keeps the others, so then all count or none."""
-    counts = Counter(own.profile for own in people)
-    if (cycle := common_cycle(counts)) is None:
-        return len(people)
-    first, period = cycle
-    times = sorted({0, *(time for own in counts for time, _ in changes(own, 0, first + period))})
-    at_work = (sum(count * own.at(time) for own, count in counts.items()) for time in times)
-    steps = Steps(
-        (time, len(people) if own and may_pause else own) for time, own in zip(times, at_work, strict=True)
-    )
-    return Repeating(steps, period, first) if period > 1 else steps
 
 
 def _slack(project: Project, activity: Activity) -> float:

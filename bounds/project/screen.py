@@ -32,7 +32,10 @@ def screen(project: Project, run: Run) -> None:
     """Report the bound of the critical path and the busiest resource, or infeasibility with its reason."""
     instance = compile_project(project)
     if not instance.features <= features.GENERAL and (simpler := _relaxed(project, run)):
-        screen(simpler.project, simpler.run_within(run))
+        if simpler.refutation:
+            run.raise_bound(math.inf, simpler.refutation)
+        else:
+            screen(simpler.project, simpler.run_within(run))
     network = screened(instance, run) if SUPPORT.covers(instance.features) else None
     if network is None or not network.size:
         return

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bounds.project.groups import least_spans
+from bounds.project.extended.groups import least_spans
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.tables import Table, table
 from cpmodels.project.compiled.arrays import MODE, NEVER, offsets

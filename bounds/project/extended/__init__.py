@@ -1,0 +1,1 @@
+"""What the bounds keep of optional work, choices, groups, stocks and skills."""
