@@ -176,7 +176,8 @@ def _with_past_fixed(project: Project, past: Schedule, now: int, knows_ends: boo
     machines = project._with_setups.union(*(job for _, job in project._ordered_jobs))
     for resource in map(project.resource, {found.names[0] for found in broken if found.kind == "capacity"}):
         if not (resource.name in machines or resource.skills or resource.no_idle):
-            fixed.update_resource(resource, capacity=_ample_before(project, resource, now), calendar=None)
+            began = min([now, *(entry.start for entry in past.values())])
+            fixed.update_resource(resource, capacity=_ample(project, resource, began, now), calendar=None)
     return fixed
 
 
@@ -202,8 +203,8 @@ def _pin(project: Project, activity: Activity, entry: Scheduled) -> None:
         project.add_constraint(activity.start <= entry.start, name=f"{activity.name} has started")
 
 
-def _ample_before(project: Project, resource: Resource, now: int) -> Steps | Repeating:
-    """The capacity with no limit before `now`, but with the breaks that pausable activities wait through."""
+def _ample(project: Project, resource: Resource, began: int, now: int) -> Steps | Repeating:
+    """The capacity with no limit before `now`, but with the breaks that work met since it `began`."""
     instance, profile = compile_project(project), resource.profile
     index = instance.resource_names.index(resource.name)
     plenty = int(instance.runs.amount[instance.runs.resource == index].sum())
@@ -214,7 +215,7 @@ def _ample_before(project: Project, resource: Resource, now: int) -> Steps | Rep
     until = (
         cycle_from + profile.period if isinstance(profile, Repeating) else max(now, profile.steps[-1][0]) + 1
     )
-    times, values = instance.capacity_steps(index, until)
-    steps = {**dict(zip(times.tolist(), values.tolist(), strict=True)), now: profile.at(now)}
+    times, values = instance.capacity_steps(index, until, began)
+    steps = {0: plenty, **dict(zip(times.tolist(), values.tolist(), strict=True)), now: profile.at(now)}
     ample = Steps([(t, plenty if t < now and (v or not waits) else v) for t, v in sorted(steps.items())])
     return Repeating(ample, profile.period, cycle_from) if isinstance(profile, Repeating) else ample

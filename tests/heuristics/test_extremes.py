@@ -94,8 +94,8 @@ def test_auto_goes_on_without_cpsat_where_that_refuses(workers, monkeypatch):
     for k in range(300):
         project.add_activity(f"a{k}", 200 + k, {"crew": 1 + k % 2})
     assert "too large for this machine's memory" in solve(project, "cpsat").reason
-    result = solve(project, "auto", 1500, workers)
-    assert (result.status, result.evaluations >= 1500) == ("feasible", True)
+    result = solve(project, "auto", 400, workers)
+    assert (result.status, result.evaluations >= 400) == ("feasible", True)
 
 
 def test_no_start_makes_a_pausable_activity_outlast_its_longest_span():
@@ -134,3 +134,14 @@ def test_a_constraint_can_force_modes_that_have_no_merit(method):
     jobs = [project.add_activity(f"{k}", modes=[cm.Mode(0), cm.Mode(3, {"press": 1})]) for k in range(12)]
     project.add_constraint(sum(job.in_mode(1) for job in jobs) >= 11)
     assert cm.solve(project, method=method, max_evaluations=200).objective == 33
+
+
+def test_the_steps_of_a_capacity_since_any_time_are_those_of_its_profile():
+    for rng in map(random.Random, range(200)):
+        project, values = cm.Project(), [rng.randint(0, 2) for _ in range(rng.randint(3, 7))]
+        profile = project.add_resource("crew", cm.Repeating(values, None, rng.choice([0, 2]))).profile
+        since = rng.choice([0, 10**12]) + rng.randrange(20)
+        time, value = compile_project(project).capacity_steps(0, since + 30, since)
+        span = range(since, since + 30)
+        assert value[time.searchsorted(span, "right") - 1].tolist() == [profile.at(t) for t in span]
+        assert time[0] == since

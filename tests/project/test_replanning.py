@@ -54,3 +54,13 @@ def test_a_maximum_lag_that_has_run_out_is_explained():
 def test_a_result_without_a_schedule_is_refused():
     with pytest.raises(cm.InputError, match="the old schedule: there is none"):
         cm.replan(cm.Project(), None, 3)
+
+
+def test_an_overload_in_the_past_does_not_unroll_a_calendar_up_to_a_timestamp():
+    # 1,900,000,004 is the first day of a week. Two jobs overlapped on it, and the third follows them.
+    monday, project = 1_900_000_004, cm.Project()
+    project.add_resource("crew", cm.Repeating([1, 1, 1, 1, 1, 0, 0]))
+    for name in "abc":
+        project.add_activity(name, 2, {"crew": 1}, release=monday)
+    result = replan(project, {"a": monday, "b": monday}, now=monday + 2)
+    assert (result.status, result.objective) == ("optimal", monday + 4)

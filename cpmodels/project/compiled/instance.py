@@ -138,17 +138,20 @@ class Instance:
         """Reduce an array by mode over the modes of each activity."""
         return frozen(reduction.reduceat(by_mode, self.activities.first_mode[:-1]) if self.size else by_mode)
 
-    def capacity_steps(self, resource: int, until: int) -> tuple[Ints, Ints]:
-        """The times before `until` at which a capacity changes, from 0, and its values from then on."""
+    def capacity_steps(self, resource: int, until: int, since: int = 0) -> tuple[Ints, Ints]:
+        """`since` and the later times before `until` at which a capacity changes, and its values there."""
         capacities = self.capacities
         own = slice(capacities.first[resource], capacities.first[resource + 1])
         time, value = capacities.time[own], capacities.value[own]
         period, repeat_from = int(capacities.period[resource]), int(capacities.repeat_from[resource])
         if period and until > repeat_from + period:
-            cycle = time >= repeat_from
-            shifts = period * np.arange(1, (until - repeat_from) // period + 1)
+            cycle, first = time >= repeat_from, max(1, (since - repeat_from) // period)
+            shifts = period * np.arange(first, (until - repeat_from) // period + 1)
             value = np.concatenate([value, np.tile(value[cycle], len(shifts))])
             time = np.concatenate([time, (shifts[:, None] + time[cycle]).ravel()])
+        if since:
+            current = int(time.searchsorted(since, "right")) - 1
+            time, value = np.maximum(time[current:], since), value[current:]
         kept = (time < until) & (np.diff(value, prepend=-1) != 0)
         kept[0] = True
         return time[kept], value[kept]

@@ -86,8 +86,8 @@ def _likely_limit(instance: Instance) -> int:
     path = int((start_windows(instance, instance.horizon)[0] + instance.shortest).max())
     longest = float(path)
     for resource, period in enumerate(capacities.period.tolist()):
-        time, value = instance.capacity_steps(resource, settled + max(1, period))
-        length = np.diff(np.maximum(time, settled), append=settled + max(1, period))
+        time, value = instance.capacity_steps(resource, settled + max(1, period), settled)
+        length = np.diff(time, append=settled + max(1, period))
         if opened := length @ (value > 0):
             longest = max(longest, length.sum() * (path / opened + work[resource] / (length @ value)))
     return settled + int(_SPARE * longest)

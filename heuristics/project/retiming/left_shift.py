@@ -25,6 +25,9 @@ from cpmodels.project.model.schedule import Schedule
 
 SUPPORT = features.Support("moving activities as early as they can go", features.EXTENDED)
 
+_MOST_CYCLES = 20_000
+"""Calendars are unrolled over this many periods before the makespan, and no move goes further back."""
+
 _Use = tuple[str, int, int, int]
 """A resource, an offset, a length or -1 for the whole span, and an amount."""
 
@@ -91,6 +94,11 @@ class LeftShift:
         self._stale: set[str] = set()
         self._uses = {name: self._uses_of(project.activity(name)) for name in schedule}
         self.stays = self._staying()
+        periods = [period for period in compile_project(project).capacities.period.tolist() if period]
+        self._since = max(
+            min((project.activity(name).release for name in schedule), default=0),
+            schedule.makespan - _MOST_CYCLES * min(periods) if periods else 0,
+        )
         self._rooms, self._before = self._new_rooms(schedule.makespan), self._sequences()
 
     def shifted(self, run: Run) -> Schedule:
@@ -156,7 +164,7 @@ class LeftShift:
             for resource, *use in self._spans(name, start, end):
                 held[resource].append((use[0], use[1], use[2]))
         return {
-            name: _Room(*instance.capacity_steps(index, makespan), held[name], makespan)
+            name: _Room(*instance.capacity_steps(index, makespan, self._since), held[name], makespan)
             for index, name in enumerate(instance.resource_names)
             if name in held
         }
@@ -190,7 +198,7 @@ class LeftShift:
 
     def _limits(self, name: str) -> tuple[int, int]:
         """The least start and end that the lags, the groups and the sequences allow."""
-        ready, least_end = 0, self._least((name, True))
+        ready, least_end = self._since, self._least((name, True))
         for own in (name, *self._groups_of.get(name, ())):
             ready = max(ready, self._project.activity(own).release, self._least((own, False)))
             if own != name and (own, True) in self._arcs:
