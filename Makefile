@@ -4,25 +4,23 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 TESTS ?= tests
 PAGES ?= README.md docs/*.md docs/notebooks/*.ipynb
-# The tests that drive kernels hardest. Add those of each new kernel.
-KERNEL_TESTS ?= tests/heuristics tests/bounds tests/standard tests/routing/test_routing.py tests/packing \
-	tests/critical_chain/test_heuristics.py
 
 # Many tests start a process, which would otherwise compile all our modules again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-checked test-lowest lint api docs examples benchmark
+.PHONY: demo test test-unchecked test-lowest lint api docs examples benchmark
 
 demo: $(VENV)/.runtime
 	$(BIN)/cpmodels solve rolling-mill --time-limit 10
 
+# Kernels do not check their indices. In the tests they do, and are cached apart from the usual ones.
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(abspath $(VENV))/checked-kernels \
+		$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
 
-# Kernels do not check their indices. Here they do, and are cached apart from the usual ones.
-test-checked: $(VENV)/.dev
-	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(abspath $(VENV))/checked-kernels CPMODELS_INSTANCES= \
-		$(BIN)/pytest -n 2 --dist loadfile $(KERNEL_TESTS)
+# The kernels as users get them.
+test-unchecked: $(VENV)/.dev
+	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
 
 # The types are checked against current stubs only.
 test-lowest: $(LOWEST)/.lowest

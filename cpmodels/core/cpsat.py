@@ -17,6 +17,8 @@ from cpmodels.core.run import Run
 
 _POLL_SECONDS = 0.01
 _EXACT_FLOATS = 2**52
+_WORK_OF_AN_EVALUATION, _WORK_OF_PRESOLVE = 0.001, 0.05
+"""In CP-SAT's deterministic seconds. It can work for long without a conflict, so that is limited too."""
 
 
 def new_solver(run: Run, workers: int | None = None) -> cp_model.CpSolver:
@@ -28,6 +30,8 @@ def new_solver(run: Run, workers: int | None = None) -> cp_model.CpSolver:
     keep_proofs_exact(solver)
     if run.evaluations_left < math.inf:
         solver.parameters.max_number_of_conflicts = max(1, int(run.evaluations_left))
+        work = _WORK_OF_PRESOLVE + _WORK_OF_AN_EVALUATION * max(0, run.evaluations_left)
+        solver.parameters.max_deterministic_time = work
     return solver
 
 
@@ -56,7 +60,7 @@ def run_solver(
     if status == cp_model.MODEL_INVALID:
         cause = (model.validate() or solver.solution_info()).splitlines()[0]
         raise UnsupportedError(f"CP-SAT cannot take this problem; try smaller numbers or a horizon: {cause}")
-    run.spend(max(1, solver.num_conflicts))
+    run.spend(max(1, solver.num_conflicts, int(solver.deterministic_time / _WORK_OF_AN_EVALUATION)))
     return status
 
 

@@ -56,7 +56,7 @@ def solve(
         A solution to start from. One that breaks a constraint only guides the search.
     max_evaluations
         A limit on the work that does not depend on the machine: decoded schedules, moves and CP-SAT's
-        conflicts.
+        conflicts, or milliseconds of its deterministic time where those are more.
     on_progress
         Is called on the calling thread after each improvement, in place of the terminal's progress line.
     **options

@@ -94,8 +94,8 @@ def test_auto_goes_on_without_cpsat_where_that_refuses(workers, monkeypatch):
     for k in range(300):
         project.add_activity(f"a{k}", 200 + k, {"crew": 1 + k % 2})
     assert "too large for this machine's memory" in solve(project, "cpsat").reason
-    result = solve(project, "auto", 400, workers)
-    assert (result.status, result.evaluations >= 400) == ("feasible", True)
+    result = solve(project, "auto", 1500, workers)
+    assert (result.status, result.evaluations >= 1500) == ("feasible", True)
 
 
 def test_no_start_makes_a_pausable_activity_outlast_its_longest_span():

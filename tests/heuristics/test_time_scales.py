@@ -150,8 +150,8 @@ def test_one_elapsed_lag_leaves_a_near_miss_that_seeds_the_search():
     assert WorkingTime not in kinds(project)
     stand_in = near_miss(project)
     assert (compile_project(stand_in.project).is_classical, stand_in.misses) == (True, 1 / 40)
-    exact = cm.solve(in_hours(plain), workers=1, max_evaluations=1500).objective
-    assert cm.solve(project, workers=1, max_evaluations=1500).objective <= exact + 72  # One working day more.
+    exact = cm.solve(in_hours(plain), workers=1, max_evaluations=5000).objective
+    assert cm.solve(project, workers=1, max_evaluations=5000).objective <= exact + 72  # One working day more.
 
 
 @pytest.mark.parametrize("method", ["auto", "cpsat"])
