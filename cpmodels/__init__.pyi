@@ -73,8 +73,9 @@ from .verbs.examples import example
 from .verbs.explaining import explain
 from .verbs.fronts import choose, pareto
 from .verbs.modelling import check, evaluate
+from .verbs.reading import read
 from .verbs.solving import lower_bound, solve
-from .verbs.storing import read, to_frame, write
+from .verbs.storing import to_frame, write
 
 __version__: str
 

@@ -15,7 +15,7 @@ from cpmodels.cli.generate import takes_problem
 from cpmodels.core import registry
 from cpmodels.core.family import Family, loaded
 from cpmodels.files.formats import installed_formats
-from cpmodels.verbs.storing import NATIVE
+from cpmodels.verbs.reading import NATIVE
 
 _PARTS = ("methods", "bounds", "formats", "examples", "generators")
 

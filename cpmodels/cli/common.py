@@ -25,7 +25,7 @@ from cpmodels.display.pages import show
 from cpmodels.display.plotting import printable
 from cpmodels.files.document import format_document
 from cpmodels.files.output import require_writable
-from cpmodels.verbs.storing import read
+from cpmodels.verbs.reading import read
 
 NO_SOLUTION, BAD_INPUT = 1, 2
 """Exit codes."""

@@ -19,7 +19,7 @@ from cpmodels.core.values import is_list, name_text
 from cpmodels.files.native import dump_problem
 from cpmodels.files.sheets import TABLE_SUFFIXES
 from cpmodels.files.source import as_path
-from cpmodels.verbs.storing import read
+from cpmodels.verbs.reading import read
 
 _NOT_PROBLEMS = re.compile(r"\..*|__pycache__|known\.csv|(readme|licen[cs]e)(\..*)?|.*\.(md|py|png)", re.I)
 
