@@ -161,7 +161,7 @@ def _print(result: Result, family: Family, explanation: Explanation | None) -> N
             else _credited(show_number(result.lower_bound), result.bound_by),
             "gap": show_gap(result.gap) if solved else None,
             "time": f"{result.runtime:.2f} s",
-            "reason": result.reason,
+            "reason": None if explanation and explanation.summary else result.reason,
         }
     )
     if explanation:

@@ -55,11 +55,13 @@ class Explanation(Generic[SolutionT_co]):
     smallest
         True on proof that no schedule gets by with a smaller total of amounts.
     chain
-        For a solution, the links that hold its finish.
+        For a solution, the links that hold its finish. For a missed deadline, those that hold that activity.
     slack
         For a solution, how much later each activity can start.
     solution
         The solution that is explained; or for an infeasible problem, one that breaks only the `relaxation`.
+    summary
+        For an infeasible problem, the plain cause, where one is known. With a `chain` it is the whole text.
     """
 
     status: Status
@@ -70,6 +72,7 @@ class Explanation(Generic[SolutionT_co]):
     chain: tuple[Cause, ...] = ()
     slack: Mapping[str, int] = field(default_factory=dict, repr=False)
     solution: SolutionT_co | MaybeNone = field(default=None, repr=False)
+    summary: str = field(default="", repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Turn the explanation into plain data for JSON.
@@ -88,6 +91,7 @@ class Explanation(Generic[SolutionT_co]):
 
         return {
             "status": str(self.status),
+            "summary": self.summary,
             "conflict": causes(self.conflict),
             "minimal": self.minimal,
             "relaxation": [
@@ -113,13 +117,17 @@ class Explanation(Generic[SolutionT_co]):
         printer.text(str(self))
 
     def _why_infeasible(self) -> Iterator[str]:
+        if self.summary:
+            yield self.summary
+        if self.summary and self.chain:
+            return
         if self.minimal:
             yield "These constraints cannot all hold, and each is needed for that:"
-        else:
+        elif not self.summary:
             yield "These constraints cannot all hold (time ran out, so some may not be needed for that):"
-        yield from (f"  - {cause}" for cause in self.conflict)
+        yield from (f"  - {cause}" for cause in self.conflict if self.minimal or not self.summary)
         if not self.relaxation:
-            yield "No relaxation was found in the time."
+            yield from () if self.summary else ["No relaxation was found in the time."]
             return
         yield f"The smallest relaxation{'' if self.smallest else ' found'} allows a schedule in which:"
         yield from (f"  - {own} (relax by {plain(own.amount)})" for own in self.relaxation)

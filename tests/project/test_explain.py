@@ -7,7 +7,8 @@ from hypothesis import assume, given, settings
 
 import cpmodels as cm
 from cpmodels.project.explanation.conflict import conflicts
-from cpmodels.project.explanation.rules import Restater, Selection
+from cpmodels.project.explanation.restating import Restater
+from cpmodels.project.explanation.rules import Selection
 from cpmodels.project.explanation.wording import causes
 from cpmodels.verbs.arguments import new_run
 from tests.cli.running import run

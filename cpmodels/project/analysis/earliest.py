@@ -58,7 +58,7 @@ class Earliest:
     def _limit(self, name: str, *, to_end: bool) -> _Point:
         limit = _Point(0 if to_end else self._links.activities[name].release)
         for group in () if to_end else self._links.groups.get(name, ()):
-            if self._floors[group].time >= limit.time:
+            if self._floors[group].time > limit.time:
                 limit = _Point(self._floors[group].time, group)
         for arc in self._links.into.get(name, ()):
             if arc.to_end == to_end and not arc.is_soft and (self._is_chosen or arc.kind != "max_lag"):

@@ -22,7 +22,9 @@ from cpmodels.core.run import Run
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.cpsat.solving import model_for
-from cpmodels.project.explanation.rules import Restater, Selection, Spans, steps_of
+from cpmodels.project.explanation.deadlines import MissedDeadlines, earliest_dates_hold
+from cpmodels.project.explanation.restating import Restater
+from cpmodels.project.explanation.rules import Rule, Selection, Spans, steps_of
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project
 
@@ -34,11 +36,14 @@ _TESTS_TO_NARROW = 60
 _SECONDS_TO_NARROW = 3.0
 _SHARE_TO_NARROW = 0.1
 _LONG_HORIZON = 2000
+_PAUSING = ("breaks", "person", "skills")
 
 
 def conflicts(project: Project, run: Run) -> Iterator[tuple[Selection, bool]]:
     """Ever narrower conflicts of an infeasible project, each with whether its rules are proved minimal."""
     search = _Search(project, run)
+    if missed := MissedDeadlines(project):
+        search.begin_with(missed.rules(search.conflict.rules))
     search.drop_rules()
     minimal = search.decided
     yield search.conflict, minimal
@@ -58,12 +63,18 @@ class _Search:
         self._project, self.run, self._restater = project, run, Restater(project)
         self.conflict = Selection(self._restater.rules)
         self.decided = True
-        self._tests = 0
+        self._tests, self._is_a_chain = 0, False
+
+    def begin_with(self, rules: tuple[Rule, ...]) -> None:
+        """Narrow the conflict to the rules of a chain. The critical path method then decides most tests."""
+        self._is_a_chain = True
+        self._accepts(Selection(rules))
+        self.decided = True
 
     def drop_rules(self) -> None:
-        """Breaks go last, as shorter pauses can break a lag. If any goes, the rest are tried again."""
-        breaks = [rule for rule in self.conflict.rules if rule.kind == "breaks"]
-        others = [rule for rule in self.conflict.rules if rule.kind != "breaks"]
+        """What pauses work goes last, as shorter pauses can break a lag. If any goes, all is tried again."""
+        breaks = [rule for rule in self.conflict.rules if rule.kind in _PAUSING]
+        others = [rule for rule in self.conflict.rules if rule.kind not in _PAUSING]
         others = self._shrink(others, lambda kept: Selection((*kept, *breaks)))
         if len(self._shrink(breaks, lambda kept: Selection((*others, *kept)))) < len(breaks):
             self.drop_rules()
@@ -151,6 +162,10 @@ class _Search:
         return bool(infeasible)
 
     def _is_infeasible(self, project: Project) -> bool | None:
+        if self._is_a_chain and (
+            (is_missed := bool(MissedDeadlines(project))) or earliest_dates_hold(project)
+        ):
+            return is_missed
         run = self.run.part("conflict", _SHARE_OF_ONE_TEST)
         instance, screened = compile_project(project), Run(project, run.family)
         # CP-SAT can go round a positive cycle of lags once for each period of the horizon.
@@ -159,7 +174,7 @@ class _Search:
         if screened.lower_bound == math.inf:
             return True
         solver = new_solver(run, workers=1)
-        has_sums = bool(instance.budget_names or project.constraints)
+        has_sums = bool(instance.budget_names or project.constraints or project.stocks or project.choices)
         solver.parameters.linearization_level, solver.parameters.cp_model_presolve = int(has_sums), has_sums
         solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
         try:

@@ -11,16 +11,19 @@ from functools import cached_property, partial
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.explanation import Cause
 from cpmodels.core.result import Violation
+from cpmodels.project.analysis.days import date_text, periods_text
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.explanation.rules import Rule, Selection, Spans, hard_rules, product_entries, steps_of
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project
+from cpmodels.project.model.records import Precedence
 
 _MOST_LISTED = 8
 _MOST_STEPS_WITH_VALUES = 3
 _NAME_OR_TIME = re.compile(
     r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|"""
-    r"(?P<words>(?P<end>ends at |deadline of |horizon of )|starts at |release at |periods? |(?<=[0-9] )to )"
+    r"(?P<words>(?P<end>ends at |deadline of |horizon of )|"
+    r"starts at |release at |at time |periods? |(?<=[0-9] )to )"
     r"(?P<time>[0-9]+)"
 )
 
@@ -37,11 +40,27 @@ def activity_text(project: Project, name: str) -> str:
 
 
 def time_text(project: Project, time: int, *, end: bool = False) -> str:
-    """A time, with its date if the project has dates."""
-    if project.timeline is not None:
+    """A time, with its date where periods are days. Where they are shorter, it is only the moment."""
+    if project.timeline is not None and project.timeline.in_days:
         with suppress(InputError):
             return f"{time} ({project.date_of(time, end=end)})"
+    return day_text(project, time, end=end)
+
+
+def day_text(project: Project, time: int, *, end: bool = False) -> str:
+    """The date of a time, if it has one."""
+    if project.timeline is not None:
+        with suppress(InputError):
+            return date_text(project.date_of(time, end=end and time > 0), end=end and time > 0)
     return str(time)
+
+
+def lag_text(project: Project, lag: Precedence, periods: int) -> str:
+    """A length of one of the lags of a precedence."""
+    unit = periods_text(project.timeline)
+    if project.timeline is None or (unit == "days" and not lag.calendar):
+        return str(periods)
+    return f"{periods} {'working ' * bool(lag.calendar)}{unit.removesuffix('s') if periods == 1 else unit}"
 
 
 def for_planners(project: Project, violation: Violation) -> Violation:
@@ -97,18 +116,24 @@ class Wording:
 
     def _min_lag(self, position: int) -> Cause:
         lag = self._lags[position].min_lag or 0
+        length = lag_text(self._project, self._lags[position], abs(lag))
         return self._lag(
             "min_lag",
             position,
-            f"at least {lag} after" if lag > 0 else f"at most {-lag} before" if lag else "no earlier than",
+            f"at least {length} after"
+            if lag > 0
+            else f"at most {length} before"
+            if lag
+            else "no earlier than",
         )
 
     def _max_lag(self, position: int) -> Cause:
         lag = self._lags[position].max_lag or 0
+        length = lag_text(self._project, self._lags[position], abs(lag))
         return self._lag(
             "max_lag",
             position,
-            f"at most {lag} after" if lag > 0 else f"at least {-lag} before" if lag else "no later than",
+            f"at most {length} after" if lag > 0 else f"at least {length} before" if lag else "no later than",
         )
 
     def _lag(self, kind: str, position: int, relation: str) -> Cause:
@@ -138,7 +163,8 @@ class Wording:
             which += f" {quote(after)}"
         users = [a for a in self._activities if a.product and any(machine in m.demands for m in a.modes)]
         names = (a.name for own in (before, after) for a in users if a.product == own or not after)
-        message = f"{quote(machine)} runs one activity at a time, and its {which} takes {duration}"
+        what = "batch" if self._project.resource(machine).batch else "activity"
+        message = f"{quote(machine)} runs one {what} at a time, and its {which} takes {duration}"
         return Cause("setup", message, (machine, *dict.fromkeys(names)))
 
     def _exclusive_precedence(self, position: int) -> Cause:
@@ -158,6 +184,72 @@ class Wording:
         name = self._resources[position].name
         return Cause("breaks", f"work on {quote(name)} stops for its breaks", (name,))
 
+    def _users(self, resource: str) -> list[str]:
+        return [own.name for own in self._activities if any(resource in mode.demands for mode in own.modes)]
+
+    def _of_resource(self, kind: str, position: int, statement: str) -> Cause:
+        name = self._resources[position].name
+        users = self._users(name)
+        needed = f", and is needed by {_listing(list(map(self._name, users)))}" if users else ""
+        return Cause(kind, f"{quote(name)} {statement}{needed}", (name, *users))
+
+    def _idle(self, position: int) -> Cause:
+        return self._of_resource(
+            "idle", position, "runs one activity at a time, waits only for setups and breaks"
+        )
+
+    def _batch(self, position: int) -> Cause:
+        return self._of_resource("batch", position, "works in batches of one product, one start and one end")
+
+    def _minimum(self, position: int) -> Cause:
+        least = self._resources[position].minimum
+        amount = f"of {least}" if isinstance(least, int) else "in each period"
+        return self._of_resource("minimum", position, f"has a least use {amount} outside its breaks")
+
+    def _person(self, position: int) -> Cause:
+        return self._of_resource("staff", position, "does one thing at a time, in their own working time")
+
+    def _skills(self, position: int) -> Cause:
+        activity, needs, names = self._activities[position], [], []
+        for skill, count in activity.skills.items():
+            able = [own.name for own in self._resources if skill in own.skills]
+            who = f"of {_listing(list(map(quote, able)))}" if able else "which nobody has"
+            needs.append(f"{count} with the skill {quote(skill)} ({who})")
+            names += able
+        message = f"{self._name(activity.name)} needs {' and '.join(needs)}"
+        return Cause("staff", message, (activity.name, *dict.fromkeys(names)))
+
+    def _choice(self, position: int) -> Cause:
+        branches = self._project.choices[position].branches
+        texts = (" and ".join(map(self._name, branch)) or "nothing" for branch in branches)
+        names = dict.fromkeys(name for branch in branches for name in branch)
+        return Cause("choice", f"exactly one of these is done: {', or '.join(texts)}", tuple(names))
+
+    def _same_order(self, position: int) -> Cause:
+        jobs = self._project.same_orders[position].jobs
+        machines = list(dict.fromkeys(machine for job in jobs for machine in job))
+        message = f"the jobs pass {_listing(list(map(quote, machines)))} in one order"
+        return Cause("same_order", message, (*machines, *(name for job in jobs for name in job.values())))
+
+    def _stock_minimum(self, position: int) -> Cause:
+        return self._stock(position, f"at or above {self._project.stocks[position].minimum}")
+
+    def _stock_maximum(self, position: int) -> Cause:
+        return self._stock(position, f"at or below {self._project.stocks[position].maximum}")
+
+    def _stock(self, position: int, limit: str) -> Cause:
+        stock = self._project.stocks[position]
+        arrivals = [f"{own} at {time_text(self._project, time)}" for time, own in stock.deliveries.items()]
+        facts = [f"it begins at {stock.initial}", *[f"gets {_listing(arrivals)}"] * bool(arrivals)]
+        names = [stock.name]
+        for way, verb in (("produces", "gains"), ("consumes", "loses")):
+            amounts = {a.name: own for a in self._activities if (own := getattr(a, way).get(stock.name))}
+            texts = [f"{own} by {self._name(name)}" for name, own in amounts.items()]
+            facts += [f"{verb} {_listing(texts)}"] * bool(texts)
+            names += amounts
+        message = f"the stock {quote(stock.name)} stays {limit}: {'; '.join(facts)}"
+        return Cause("stock", message, tuple(dict.fromkeys(names)))
+
     def _capacity(self, position: int) -> Cause:
         resource, selection = self._resources[position], self._selection
         profile, spans = resource.profile, selection.spans.get(position, steps_of(resource))
@@ -174,12 +266,7 @@ class Wording:
         if isinstance(profile, Repeating):
             since = f" from {profile.repeat_from} on" if profile.repeat_from else ""
             limit += f" (repeating every {profile.period}{since})"
-        users = [
-            activity.name
-            for activity in self._activities
-            if (position, activity.name) not in selection.exempt
-            and any(resource.name in mode.demands for mode in activity.modes)
-        ]
+        users = [name for name in self._users(resource.name) if (position, name) not in selection.exempt]
         message = f"{limit}, and is needed by {_listing(list(map(self._name, users)))}"
         ranges = tuple((begin, None if end == NEVER else end) for begin, end in _joined(spans))
         return Cause("capacity", message, (resource.name, *users), ranges)
