@@ -37,6 +37,7 @@ _NUMERIC_PATTERNS = (
     ("%Y", "%m", "%d"),
 )
 _NAMED_PATTERNS = ("%d-%b-%y", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%Y %B %d")
+_BLANKS = frozenset(("-", "--", "–", "—", "ー", "none", "n/a", "na", "nan", "null", "なし"))
 _FLAGS = {
     **dict.fromkeys(
         ("yes", "y", "true", "t", "1", "x", "ja", "oui", "sí", "si", "wahr", "はい", "○", "可"), True
@@ -55,6 +56,11 @@ def cell_text(cell: object) -> str:
 def tidy(cell: object) -> str:
     """A cell's text without the differences that people do not mean: case, width and spacing."""
     return " ".join(unicodedata.normalize("NFKC", cell_text(cell)).replace("−", "-").casefold().split())
+
+
+def is_blank(cell: object) -> bool:
+    """Whether a cell is empty, or says that it is."""
+    return cell is None or (isinstance(cell, str) and len(cell) < 5 and tidy(cell) in _BLANKS)
 
 
 def parse_number(cell: object, decimal: str | None = None) -> Fraction:

@@ -77,6 +77,7 @@ def test_a_spreadsheet_makes_one_number_of_the_first_and_the_tenth_task(read):
 def test_what_is_no_outline(read):
     assert not read("id, name, duration\n1,Dig,2\n2, Pour,1\n").groups
     assert not read("WBS,Duration\n1,2\n1.1,3\n", groups=False).groups
+    assert not read("ID,Duration\n1,2\n1.5,1\n2,1\n").groups
     with pytest.warns(UserWarning, match="columns not read: 'WBS'"):
         assert not read("ID,WBS,Duration\nA,P.1,1\nB,P.1,1\nC,P.1.X,1\n").groups
     with pytest.warns(UserWarning, match="row 2: '1' is read as a summary.*option 'groups'"):
@@ -111,11 +112,12 @@ def merged(*ranges):
             merged("A1:A2", "B1:B2", "C1:D1"),
         ),
         "No,Task,Days,After,May\n,,,,Tue\n1,a,2,,\n2,b,3,1,\n",
+        "No,Task,Time,After\n,,(days),-\n1,a,2,\n2,b,3,1\n",
         "No,Task,Days,Logic\n,,,After\n1,a,2,\n2,b,3,1\n",
         "No,Task,Planning,,\n,,Days,After,Resources\n1,a,2,,\n2,b,3,1,\n",
         "No,Task,Planning,\n,,Days,After\n1,a,2,\n2,b,3,1\n",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_header_of_two_rows(read, content):
     project = read(content)
@@ -131,7 +133,7 @@ def test_a_header_of_two_rows(read, content):
     [
         "Order,Step,Machine,Duration\nB7,20,Press,2\nB7,10,Drill,4\nC2,10,Press,3\nC2,20,Drill,1\n",
         "Job,Operation,Machine,Duration\nB7,Bore,Drill,4\nC2,Bend,Press,3\nB7,Bend,Press,2\nC2,Bore,Drill,1\n",
-        "Order no,Work center,Time\nB7,Drill,4\n,Press,2\nC2,Press,3\n,Drill,1\n",
+        "Order no,Work center,Time\nB7,Drill,4\nb7,Press,2\nC2,Press,3\n,Drill,1\n",
     ],
 )
 def test_rows_of_orders_are_a_shop(read, rows):

@@ -78,6 +78,25 @@ def test_the_past_may_break_links_capacities_and_the_start(read):
     assert len(caught) == 2
 
 
+def test_finished_work_may_overlap_work_under_way(read):
+    rows = "a,4,,Eve,50%,2027-03-02,\nb,3,,Eve,,2027-03-01,2027-03-03\nc,1,,Eve,,,\n"
+    with pytest.warns(UserWarning, match="stay overloaded"):
+        assert dates(read(TRACKED + rows)) == {"a": "2-5", "b": "1-3", "c": "8-8"}
+
+
+@pytest.mark.parametrize(("constraint", "days"), [("ASAP", "5-8"), ("Must Finish On", "4-5")])
+def test_a_lag_to_a_finish_that_ends_in_the_weekend(read, constraint, days):
+    """A task that has no room may end on the Friday before, as in the tools."""
+    project = read(f"{LIMITED}b,2d,aFF+4ed,{constraint},2027-03-05\nc,1d,,SNET,2027-03-02\n")
+    assert dates(project)["b"] == days
+
+
+def test_without_a_start_the_dates_are_passed_over(read):
+    with pytest.warns(UserWarning, match="only with the option 'start'|columns not read"):
+        project = read(LIMITED + "b,2d,a,SNET,2027-03-11\n", start=None, days=None)
+    assert project.activity("b").release == 0
+
+
 def test_a_task_that_began_early_waits_for_its_predecessor(read):
     project = read(TRACKED + "a,3,,Joe,,,\nb,4,a,Eve,50%,2027-03-01,\n", status_date="2027-03-03")
     assert dates(project) == {"a": "3-5", "b (done)": "1-2", "b (remaining)": "8-9", "b": "1-9"}

@@ -51,6 +51,7 @@ def test_the_unit_is_the_coarsest_in_which_all_is_whole(read):
         return read(f"{HEAD}a,{cell},\n", **options).timeline.unit.total_seconds() / 60
 
     assert [minutes(cell) for cell in ("2w", "0.25d", "0.3125d", "0.33d")] == [1440, 60, 30, 1]
+    assert minutes("1.5 min") == 1 / 60
     assert minutes("2w", days=None) == 7 * 1440
     assert minutes("2d", shifts="08:15-16:15") == 15
 

@@ -14,8 +14,9 @@ from cpmodels.files.source import Source
 from cpmodels.project.formats.tables import shops
 from cpmodels.project.formats.tables.assembly import assemble
 from cpmodels.project.formats.tables.headers import LAYOUTS, SETTINGS_NAMES, squeezed
+from cpmodels.project.formats.tables.heading import header_score
 from cpmodels.project.formats.tables.settings import Settings, new_settings, stated_options
-from cpmodels.project.formats.tables.table import Table, header_score
+from cpmodels.project.formats.tables.table import Table
 from cpmodels.project.model.project import Project
 
 __all__ = ["is_part", "read", "read_tables"]

@@ -40,7 +40,8 @@ def assemble(tables: dict[str, Table], settings: Settings) -> Project:
     listed = shops.list_operations(table) if is_shop else tasks.list_tasks(table, export=export)
     if not listed:
         raise table.error("there are no tasks below the header")
-    is_tracked = tracking.take_columns(table, listed) or settings.status_date is not None
+    is_tracked = tracking.take_columns(table, listed, dated=settings.start is not None)
+    is_tracked = is_tracked or settings.status_date is not None
     is_stated = settings.groups and not is_shop and read_outline(table, listed)
     work = _work(table, listed, is_tracked)
     tasks.read_lengths(table, listed, decimal)
@@ -72,7 +73,7 @@ def assemble(tables: dict[str, Table], settings: Settings) -> Project:
     _add_activities(project, table, stated, times)
     for arc in arcs:
         try:
-            calendar = place.calendar if arc.working else None
+            calendar = arc.calendar or (place.calendar if arc.working else None)
             project.add_precedence(
                 arc.before, arc.after, arc.least, arc.most, kind=arc.kind, calendar=calendar
             )

@@ -7,9 +7,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from cpmodels.core.errors import InputError, quote
-from cpmodels.files.cells import cell_text, parse_number, tidy
+from cpmodels.files.cells import cell_text, is_blank, parse_number, tidy
 from cpmodels.project.formats.tables.names import Names, parse_list
-from cpmodels.project.formats.tables.table import is_blank
 
 Amount: TypeAlias = Fraction | tuple[Fraction, ...]
 

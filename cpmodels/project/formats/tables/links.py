@@ -12,13 +12,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from cpmodels.core.errors import InputError, quote
-from cpmodels.files.cells import cell_text, parse_number, tidy
+from cpmodels.files.cells import cell_text, is_blank, parse_number, tidy
 from cpmodels.files.sheets import Row
 from cpmodels.project.formats.tables.names import Names, parse_list
-from cpmodels.project.formats.tables.table import Table, is_blank
+from cpmodels.project.formats.tables.table import Table
 from cpmodels.project.formats.tables.tasks import Task
 from cpmodels.project.formats.tables.times import Length, Times, parse_length
 from cpmodels.project.formats.tables.units import header_unit, is_elapsed
+from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.records import Anchoring, as_anchoring
 
 _AMOUNT = r"[0-9]{1,15}(?:\.[0-9]{1,9}|,[0-9]{1,2}(?= [^\W0-9]))?(?: ?e?%| ?[^\W0-9]{1,12})?\??"
@@ -55,7 +56,10 @@ class Link(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """A link with its lags in periods, which are `working` ones or follow the clock."""
+    """A link with its lags in periods, which are `working` ones or follow the clock.
+
+    `calendar` is given only where it is not the project's.
+    """
 
     before: str
     after: str
@@ -63,6 +67,7 @@ class Arc(NamedTuple):
     least: int | None
     most: int | None
     working: bool
+    calendar: Calendar | None = None
 
 
 class _Typed(NamedTuple):

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from cpmodels.core.errors import InputError, quote
-from cpmodels.files.cells import cell_text, parse_flag, parse_number, tidy
-from cpmodels.project.formats.tables.table import Table, is_blank
+from cpmodels.files.cells import cell_text, is_blank, parse_flag, parse_number, tidy
+from cpmodels.project.formats.tables.table import Table
 from cpmodels.project.formats.tables.tasks import Task
 
 Parents: TypeAlias = dict[str, Task]
 """By the name of a task, its summary."""
+_Code: TypeAlias = tuple[str, ...]
 
 _LEAST_INDENT = 2
 """A single space before a name is a slip of the hand."""
+_NUMBER = re.compile(r"[0-9]+,[0-9]+|[0-9]\.[0-9]+e\+0[0-4]")
 _CODE = re.compile(r"\w[\w-]*(?:\.[\w-]+)*\.?")
 
 
@@ -80,27 +83,39 @@ def _by_wbs(table: Table, tasks: list[Task]) -> Parents:
     """Where tasks share a code, as in Primavera, it names a branch and not a row."""
     if (column := table.find("wbs")) is None:
         return {}
-    cells = [own[column] if column < len(own := task.rows[0].cells) else None for task in tasks]
-    texts = [tidy(cell) for cell in cells if isinstance(cell, str) and not is_blank(cell)]
-    if len(set(texts)) < len(texts) and not all(re.fullmatch(r"[0-9]+([.,][0-9]+)*", text) for text in texts):
+    codes = [_code(own[column] if column < len(own := task.rows[0].cells) else None) for task in tasks]
+    counts = Counter(filter(None, codes))
+    if any(count > 1 and not (len(code) == 2 and (code[0], "9") in counts) for code, count in counts.items()):
         return {}
-    table.assign("wbs", column)
-    return _by_codes(tasks, cells)
+    if counts:
+        table.assign("wbs", column)
+    return _by_codes(tasks, codes)
 
 
 def _by_ids(table: Table, tasks: list[Task]) -> Parents:
-    return _by_codes(tasks, [task.name for task in tasks]) if "id" in table.columns else {}
+    """A task 2.5 may just have been put between 2 and 3, so a summary needs a first task, such as 2.1."""
+    if "id" not in table.columns:
+        return {}
+    codes = [_code(task.name) for task in tasks]
+    firsts = {code[:-1] for code in codes if code and code[-1].lstrip("0") == "1"}
+    is_wbs = table.find("wbs", table.columns["id"]) == table.columns["id"][0]
+    parents = _by_codes(tasks, codes)
+    return {name: own for name, own in parents.items() if is_wbs or _code(own.name) in firsts}
 
 
-def _by_codes(tasks: list[Task], cells: Sequence[Any]) -> Parents:
-    """2.1 belongs to 2 or to 2.0. A spreadsheet makes 2.1 of 2.10, so the nearest such row above is meant."""
-    codes = []
-    for cell in cells:
-        text = re.sub(r"^([0-9]+),([0-9]+)$", r"\1.\2", tidy(cell)[:200])
-        parts = text.rstrip(".").split(".") if _CODE.fullmatch(text) else []
-        while len(parts) > 1 and not parts[-1].strip("0"):
-            parts.pop()
-        codes.append(tuple(parts))
+def _code(cell: Any) -> _Code:
+    """The parts of a WBS number; none if it is no such thing. 2.0 is 2."""
+    text = "" if is_blank(cell) else tidy(cell)[:200]
+    if _NUMBER.fullmatch(text):  # A spreadsheet has taken it for one.
+        text = f"{float(text):g}" if "e" in text else text.replace(",", ".")
+    parts = text.rstrip(".").split(".") if _CODE.fullmatch(text) else []
+    while len(parts) > 1 and not parts[-1].strip("0"):
+        parts.pop()
+    return tuple(parts)
+
+
+def _by_codes(tasks: list[Task], codes: list[_Code]) -> Parents:
+    """A spreadsheet makes 2.1 of 2.10, so the nearest row above with a code is the one that is meant."""
     owners = dict(zip(codes[::-1], tasks[::-1], strict=True))
     parents = {}
     for task, code in zip(tasks, codes, strict=True):

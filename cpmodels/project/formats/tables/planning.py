@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,7 +11,7 @@ from cpmodels.core.errors import InputError, located
 from cpmodels.project.formats.plans import plan as planned
 from cpmodels.project.formats.plans.assembly import LATE_WEIGHT, inner_first, parts_of
 from cpmodels.project.formats.plans.dates import Dates, forward
-from cpmodels.project.formats.plans.network import Network
+from cpmodels.project.formats.plans.network import Network, anchoring
 from cpmodels.project.formats.plans.parts import Part, Parts, settle_given_dates
 from cpmodels.project.formats.plans.plan import Kind, Limit, Notes, Plan
 from cpmodels.project.formats.plans.supplies import is_level, pools_of
@@ -43,7 +44,7 @@ def plan_of(table: Table, tasks: list[Task], arcs: list[Arc], place: Workplace, 
         elif task.modes:
             mode = min(task.modes, key=lambda mode: mode.duration)
             own.duration, own.calendar = mode.duration * place.minutes, place.working_time(task)
-            own.shares = {name: peak for name, peak in _peaks(mode).items() if name in plan.supplies}
+            own.shares = dict(_shares(mode, plan))
         if release := _time(table, task, "release", place):
             own.limits.append(Limit(place.moment(release), on_finish=False, upper=False))
     plan.links = [_link(arc, place) for arc in arcs if arc.least is not None]
@@ -52,6 +53,10 @@ def plan_of(table: Table, tasks: list[Task], arcs: list[Arc], place: Workplace, 
 
 def _peaks(mode: Mode) -> dict[str, int]:
     return {name: own if isinstance(own, int) else max(own, default=0) for name, own in mode.demands.items()}
+
+
+def _shares(mode: Mode, plan: Plan) -> dict[str, int]:
+    return {name: peak for name, peak in _peaks(mode).items() if name in plan.supplies}
 
 
 def _time(table: Table, task: Task, key: str, place: Workplace) -> int | None:
@@ -107,16 +112,25 @@ def settle(
     begun = {name for name, task in network.tasks.items() if task.actual_start is not None}
     for name in [name for name in begun if parts.parts[name].members]:
         whole, (done, rest) = by_name[name], parts.parts[name].members
-        held = {key: own for key, own in _peaks(whole.modes[0]).items() if key in plan.supplies}
+        held = _shares(whole.modes[0], plan)
         by_name[rest] = replace(whole, name=rest, terms={"weight": 0})
         by_name[done] = replace(by_name[rest], name=done, modes=[Mode(0, held)])  # A budget is spent once.
         begun |= {done, rest}
+    for part in (parts.parts[name] for name in begun):
+        if part.duration:  # Finished work keeps its resources too, so that the schedule shows them.
+            part.shares = _shares(by_name[part.name].modes[0], plan)
     _raise_capacities(plan, parts, place)
+    links = _links(parts, by_name.keys())
+    for name in parts.parts.keys() - by_name.keys():
+        after = by_name[next(link.after for link in parts.links if link.before == name)]
+        by_name[name] = Task(
+            name, after.label, after.rows, [Length(Fraction(0))], [], [Mode(0)], {"weight": 0}
+        )
     ordered = [*(part for part in parts.parts.values() if not part.members), *inner_first(parts.parts)]
     settled = [
         _task(table, by_name[part.name], part, part.name in begun, place, plan.notes) for part in ordered
     ]
-    return settled, _arcs(parts, arcs, begun, place)
+    return settled, _arcs(parts, links, arcs, begun, place)
 
 
 def _raise_capacities(plan: Plan, parts: Parts, place: Workplace) -> None:
@@ -151,6 +165,11 @@ def _task(table: Table, source: Task, part: Part, has_begun: bool, place: Workpl
         if part.duration and part.calendar != place.working_time(source):  # It was worked on a day off.
             length = Length(Fraction(1), elapsed=True)
             demands = {name: own for name, own in demands.items() if not place.supplies[name].renewable}
+        elif part.fixed and length.elapsed:
+            begin, end = place.time(part.begin), place.time(part.end)
+            demands = {
+                name: own for name, own in demands.items() if not place.supplies[name].closes(begin, end)
+            }
         task.modes, task.lengths = [Mode(part.duration // place.minutes, demands, mode.name)], [length]
         terms["pausable"] = not length.elapsed
         if part.fixed and part.duration:
@@ -158,21 +177,42 @@ def _task(table: Table, source: Task, part: Part, has_begun: bool, place: Workpl
     return task
 
 
-def _arcs(parts: Parts, arcs: list[Arc], begun: set[str], place: Workplace) -> list[Arc]:
-    given: defaultdict[planned.Link, list[Arc]] = defaultdict(list)
-    for arc in arcs:
-        if arc.least is not None:
-            given[_link(arc, place)].append(arc)
-    kept = [
-        arc
-        for arc in arcs
-        if arc.least is None and {arc.before, arc.after} <= parts.parts.keys() and arc.after not in begun
-    ]
+def _links(parts: Parts, names: Container[str]) -> list[planned.Link]:
+    """The links as the table states them, and so without the milestones that `parts` has added for some.
+
+    The tools let a task end in the break before the moment that a link sets. That is kept only for a task
+    that has no room, since it would not suit several modes or a maximum lag.
+    """
+    into = {link.after: link for link in parts.links if link.after not in names}
+    links = []
     for stated in dict.fromkeys(parts.links):
         link = parts.restated.get(stated, stated)
-        is_past = parts.parts[link.after].fixed and parts.parts[link.before].fixed
-        if is_past and stated in parts.restated:
-            continue  # It holds as the tools count it, with an end in the break before the moment to meet.
-        own = given.get(link) or [Arc(*link[:3], link.lag // place.minutes, None, link.calendar != ALWAYS)]
-        kept += [arc._replace(most=None) for arc in own] if is_past else own
-    return kept
+        if link.after in into:
+            continue
+        if parts.parts[link.after].deadline is not None:
+            links += [into[link.before], stated] if link.before in into else [stated]
+        elif first := into.get(link.before):
+            links.append(first._replace(after=link.after, kind=anchoring(first.kind.from_end, True)))
+            del parts.parts[link.before]
+        else:
+            links.append(link)
+    return links
+
+
+def _arcs(
+    parts: Parts, links: list[planned.Link], arcs: list[Arc], begun: set[str], place: Workplace
+) -> list[Arc]:
+    """A maximum lag binds only what has not begun."""
+    given: defaultdict[planned.Link, list[Arc]] = defaultdict(list)
+    kept, stated = list[Arc](), set(links)
+    for arc in arcs:
+        if arc.least is not None:
+            given[_link(arc, place)].append(arc._replace(most=None) if arc.after in begun else arc)
+        if arc.most is not None and {arc.before, arc.after} <= parts.parts.keys() and arc.after not in begun:
+            is_stated = _link(arc, place) in stated and arc.least is not None
+            kept += [] if is_stated else [arc._replace(least=None)]
+    for link in links:
+        working = link.calendar != ALWAYS
+        own = link.calendar.since(place.zero).as_calendar() if link in parts.restated else None
+        kept += given.get(link) or [Arc(*link[:3], link.lag // place.minutes, None, working, own)]
+    return list(dict.fromkeys(kept))

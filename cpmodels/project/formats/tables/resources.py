@@ -64,6 +64,10 @@ class Supply:
     scale: int = 1
     floor: Steps | None = None
 
+    def closes(self, begin: int, end: int) -> bool:
+        """Whether a row of its own in the calendar stops it at some time in `[begin, end)`."""
+        return any(not own.capacity and own.begin < end and begin < own.end for own in self.changes)
+
     def units(self, amount: Fraction) -> int:
         """An amount as the project counts it. A share such as a third is rounded down to a percent."""
         return int(amount * self.scale) or int(amount > 0)

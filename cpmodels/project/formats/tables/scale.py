@@ -59,7 +59,8 @@ def choose_times(
     )
     needs_shifts = times.dated and not settings.shifts and (has_days or states_day)
     if settings.unit is None and is_named:
-        for unit in (named, *(unit for unit in _UNITS if unit < named)):
+        finer = [UNITS["second"]] if named == _MINUTE else [unit for unit in _UNITS if unit < named]
+        for unit in (named, *finer):
             times = Times(settings, unit, bare_unit or named, named, months)
             is_whole = all(times.exact(length).denominator == 1 for length in lengths)
             if is_whole and (not times.dated or _fits(times, weeks, needs_shifts and unit < DAY)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from itertools import groupby, pairwise
 from operator import attrgetter
 
@@ -26,7 +27,7 @@ def take_columns(table: Table) -> None:
         has_links = any(
             table.column(k) for key in ("predecessors", "successors") for k in columns.get(key, ())
         )
-        has_machines = machine is not None or (step is not None and "resources" in columns)
+        has_machines = machine is not None or (step is not None and ("resources" in columns or not named))
         repeats = len(set(map(cell_text, table.column(job)))) < len(table.rows)
         is_listed = bool(named) and not repeats
         if has_links or not has_machines or is_listed or ("mode" in columns and step is None):
@@ -47,9 +48,10 @@ def take_columns(table: Table) -> None:
 def list_operations(table: Table) -> list[Task]:
     """The operations, job by job. Without ids they are named as in `Shop.add_job`."""
     routes: dict[str, list[Row]] = {}
-    job = ""
+    job, spellings = "", dict[str, str]()
     for row in task_rows(table):
         job = cell_text(table.raw(row, "job")) or job
+        job = spellings.setdefault(tidy(job).rstrip("."), job)
         if not job:
             raise table.error("it is empty", row, table.columns["job"][0])
         routes.setdefault(job, []).append(row)
@@ -59,20 +61,33 @@ def list_operations(table: Table) -> list[Task]:
     for job, rows in routes.items():
         for number, ways in enumerate(_steps(table, job, rows), 1):
             texts = (cell_text(table.raw(ways[0], field)) for field in ("name", "step"))
-            text = next((own for own in texts if own and own != job and not own.isdigit()), "")
+            text = next((own for own in texts if own and own != job and _number(own) is None), "")
             name = cell_text(table.raw(ways[0], "id")) if has_ids else f"{job}/{number}"
             label = f"{job} {text}" if text else f"{job}/{number}" if has_ids else None
             operations.append(Task(name, label, ways, job=job))
     return operations
 
 
+def _number(cell: object) -> Fraction | None:
+    try:
+        return parse_number(cell)
+    except InputError:
+        return None
+
+
 def _steps(table: Table, job: str, rows: list[Row]) -> list[list[Row]]:
     """Numbers give the order of the steps, and otherwise the rows do. A step's rows are its alternatives."""
-    try:
-        rows = sorted(rows, key=lambda row: parse_number(table.raw(row, "step")))
-    except InputError:
-        rows = list(rows)
-    steps = [list(own) for _, own in groupby(rows, lambda row: tidy(table.raw(row, "step")) or row.number)]
+    numbers = {row.position: _number(table.raw(row, "step")) for row in rows}
+    unnumbered = [row for row in rows if numbers[row.position] is None]
+    if not unnumbered:
+        rows = sorted(rows, key=lambda row: numbers[row.position] or 0)
+    elif len(unnumbered) < len(rows):
+        table.warn(f"this step is no number, so the steps of {quote(job)} follow the rows", unnumbered[0])
+
+    def step_of(row: Row) -> object:
+        return numbers[row.position] or tidy(table.raw(row, "step")) or (row.position,)
+
+    steps = [list(own) for _, own in groupby(rows, step_of)]
     for ways in steps:
         seen: dict[tuple[str, ...], Row] = {}
         for row in ways:

@@ -6,31 +6,18 @@ import difflib
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from itertools import zip_longest
 from typing import Any, TypeVar
 
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
-from cpmodels.files.cells import cell_text, is_flag, tidy
+from cpmodels.files.cells import cell_text, is_blank, is_flag, tidy
 from cpmodels.files.sheets import HEADER_ROWS, Row, Sheet
 from cpmodels.project.formats.tables.headers import REMARKS, Layout, plain_header, squeezed
+from cpmodels.project.formats.tables.heading import header_and_body
 
 _Value = TypeVar("_Value")
 _LISTS = ("predecessors", "successors", "resources")
 """Fields that may take several columns."""
-_BLANKS = frozenset(("-", "--", "–", "—", "ー", "none", "n/a", "na", "nan", "null", "なし"))
-
-
-def is_blank(cell: object) -> bool:
-    """Whether a cell is empty, or says that it is."""
-    return cell is None or (isinstance(cell, str) and len(cell) < 5 and tidy(cell) in _BLANKS)
-
-
-def header_score(cells: list[Any], layout: Layout, mapped: Mapping[str, str]) -> int:
-    """How many fields a row names."""
-    named = {squeezed(header): field for field, header in mapped.items()}
-    texts = [cell for cell in cells[:200] if cell]
-    return len({named.get(squeezed(cell)) or layout.field_of(cell) for cell in texts} - {None})
 
 
 class Table:
@@ -44,7 +31,7 @@ class Table:
             raise self.error("the table is empty")
         if len(sheet.rows) > MAX_COUNT + HEADER_ROWS:
             raise self.error(f"the table is beyond the limit of {MAX_COUNT:,} rows")
-        self.head, self.rows = _header_and_body(sheet.rows, layout, mapped)
+        self.head, self.rows = header_and_body(sheet.rows, layout, mapped)
         self.columns: dict[str, list[int]] = {}
         self.others = {k: cell_text(cell) for k, cell in enumerate(self.head.cells) if cell is not None}
         self._take_mapped(mapped)
@@ -205,39 +192,3 @@ class Table:
         if unused:
             listed = ", ".join(map(quote, unused[:10]))
             self.warn(f"columns not read: {listed}; the option 'columns' maps them, and 'ignore' drops them")
-
-
-def _header_and_body(rows: list[Row], layout: Layout, mapped: Mapping[str, str]) -> tuple[Row, list[Row]]:
-    """A header may take several rows, with some of its cells merged down or left empty."""
-    at = max(range(len(rows[:HEADER_ROWS])), key=lambda k: header_score(rows[k].cells, layout, mapped))
-    best = header = rows[at]
-
-    def fields_of(row: Row) -> dict[int, str]:
-        return {
-            k: field for k, cell in enumerate(row.cells[:200]) if cell and (field := layout.field_of(cell))
-        }
-
-    def joined(other: Row) -> Row:
-        known = fields_of(header)
-        new = {k for k, field in fields_of(other).items() if k not in known and field not in known.values()}
-        pairs = enumerate(zip_longest(header.cells, other.cells))
-        return header._replace(cells=[theirs if k in new else own for k, (own, theirs) in pairs])
-
-    def is_tier(row: Row) -> bool:
-        cells = [*row.cells, *[None] * len(best.cells)]
-        needed = [k for k, field in fields_of(best).items() if any(field in own for own in layout.required)]
-        repeats = any(cells[k] == best.cells[k] for k in needed) and len(needed) > 1
-        is_empty = all(cells[k] is None for k in fields_of(best)) or bool(fields_of(row))
-        return (
-            bool(needed) and all(cells[k] in (None, best.cells[k]) for k in needed) and (repeats or is_empty)
-        )
-
-    if at and all(cell is None for cell in best.cells[:1]) and rows[at - 1].position == best.position - 1:
-        header = joined(rows[at - 1])
-    while at + 1 < min(len(rows), HEADER_ROWS) and is_tier(rows[at + 1]):
-        header, at = joined(rows[at + 1]), at + 1
-    return header, [row for row in rows[at + 1 :] if row.cells != best.cells and not _is_comment(row)]
-
-
-def _is_comment(row: Row) -> bool:
-    return str(row.cells[0]).startswith("#") and row.cells.count(None) == len(row.cells) - 1

@@ -11,12 +11,12 @@ from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.values import plain
-from cpmodels.files.cells import cell_text, parse_flag, tidy
+from cpmodels.files.cells import cell_text, is_blank, parse_flag, parse_number, tidy
 from cpmodels.files.sheets import Row
 from cpmodels.project.formats.tables.demands import Amount, Need, Needs, parse_amount
 from cpmodels.project.formats.tables.names import Names
 from cpmodels.project.formats.tables.resources import Supply
-from cpmodels.project.formats.tables.table import Table, is_blank
+from cpmodels.project.formats.tables.table import Table
 from cpmodels.project.formats.tables.times import Length, Times, parse_length
 from cpmodels.project.formats.tables.units import is_elapsed
 from cpmodels.project.model.records import Mode
@@ -79,9 +79,18 @@ def _is_spacer(table: Table, row: Row) -> bool:
 
 
 def _is_total(table: Table, row: Row) -> bool:
-    words = {tidy(cell) for cell in map(partial(table.raw, row), ("id", "name", "job")) if cell is not None}
-    unlinked = all(is_blank(table.raw(row, field)) for field in ("predecessors", "successors", "resources"))
-    return bool(words) and words <= set(_TOTALS) and unlinked
+    """It has no links, or else it has summed them as it has the durations."""
+    keys = ("job",) if "job" in table.columns else ("id", "name")
+    words = {tidy(cell) for cell in map(partial(table.raw, row), keys) if cell is not None}
+    if not words or not words <= set(_TOTALS):
+        return False
+    if all(is_blank(table.raw(row, field)) for field in ("predecessors", "successors", "resources")):
+        return True
+    try:
+        *parts, last = (parse_number(cell) for cell in table.cells("duration"))
+    except (InputError, ValueError):
+        return False
+    return len(parts) > 1 and sum(parts) == last
 
 
 def read_lengths(table: Table, tasks: list[Task], decimal: str | None) -> None:

@@ -89,10 +89,10 @@ class Times:
     def periods(self, length: Length) -> int:
         """The whole periods of a length. Where no unit would be exact, it is rounded to minutes."""
         periods = self.exact(length)
-        if self.unit == _MINUTE and self.settings.unit is None:
+        unit = length.unit or self._bare_unit
+        if self.unit == _MINUTE < unit and self.settings.unit is None:
             periods = Fraction(round(periods) or (periods > 0))
         if periods.denominator != 1:
-            unit = length.unit or self._bare_unit
             raise InputError(
                 f"{plain(length.amount)} ({unit_text(unit)}) is not a whole number of periods "
                 f"({unit_text(self.unit)}); set the option 'unit' to a finer one"

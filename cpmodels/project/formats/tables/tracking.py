@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from cpmodels.core.errors import InputError, located, quote, unknown
-from cpmodels.files.cells import cell_text, is_flag, parse_date, parse_flag, parse_number, tidy
+from cpmodels.files.cells import cell_text, is_blank, is_flag, parse_date, parse_flag, parse_number, tidy
 from cpmodels.files.sheets import Row
 from cpmodels.project.formats.plans import mspdi_codes, primavera_codes
 from cpmodels.project.formats.plans import plan as planned
@@ -21,7 +21,7 @@ from cpmodels.project.formats.plans.network import Network
 from cpmodels.project.formats.plans.plan import Kind, Limit, Plan
 from cpmodels.project.formats.tables.headers import squeezed
 from cpmodels.project.formats.tables.settings import Settings
-from cpmodels.project.formats.tables.table import Table, is_blank
+from cpmodels.project.formats.tables.table import Table
 from cpmodels.project.formats.tables.tasks import Task
 from cpmodels.project.formats.tables.times import Length, Times, parse_length, without_marks
 from cpmodels.project.formats.tables.working import Workplace
@@ -48,7 +48,8 @@ _LIMITS: dict[int | str, tuple[bool, tuple[bool, ...], bool]] = {
     **{k: (*own, True) for k, own in mspdi_codes.CONSTRAINTS.items()},
     **dict(primavera_codes.CONSTRAINTS.items()),
 }
-_MANUAL = re.compile("manu|手動")
+_MANUAL, _AUTOMATIC = re.compile("manu|手動"), re.compile("auto|自動")
+_PERIOD = re.compile(r"[0-9]{1,7}|[^0-9]*")
 
 
 def _constraint(cell: Any) -> int | str:
@@ -61,23 +62,23 @@ def _looks_like_a_time(cell: Any) -> bool | None:
     return isinstance(cell, date) or bool(re.search("[0-9]", cell_text(cell))) or None
 
 
-def take_columns(table: Table, tasks: list[Task]) -> bool:
+def take_columns(table: Table, tasks: list[Task], *, dated: bool) -> bool:
     """Claim the columns, and mark the inactive tasks. It tells whether some cell fixes or limits a date."""
     table.claim("active", parse_flag)
     for task in tasks:
         task.active = table.get(task.rows[0], "active", parse_flag) is not False
+    if not dated and not all(_PERIOD.fullmatch(tidy(cell)) for cell in _stored(table, *DATE_FIELDS)):
+        if any(_stored(table, "constraint_date", "progress", "actual_start", "actual_finish")):
+            table.warn("its constraints and its progress are read only with the option 'start'")
+        return False
     if table.claim("constraint", _constraint):
         table.claim("constraint_date", _looks_like_a_time)
-    table.claim("task_mode", lambda cell: re.match("auto|自動|manu|手動", tidy(cell)))
+    table.claim("task_mode", lambda cell: _MANUAL.match(tidy(cell)) or _AUTOMATIC.match(tidy(cell)))
     table.claim("progress", lambda cell: is_flag(cell) or parse_number(tidy(cell).removesuffix("%")))
     for field in ("actual_start", "actual_finish", "status_date"):
         table.claim(field, _looks_like_a_time)
-    has_begun = any(
-        re.search("[1-9]", tidy(own)) or (is_flag(own) and parse_flag(own)) for own in table.cells("progress")
-    )
-    has_begun |= any(map(_is_actual, _stored(table, "start", "finish"))) or any(
-        table.cells("actual_start", "actual_finish")
-    )
+    has_begun = any(map(_is_actual, _stored(table, "start", "finish")))
+    has_begun = has_begun or any(begun_row(table, task) for task in tasks)
     if has_begun:
         table.claim("remaining", partial(parse_length, decimal="."))
     is_manual = any(_MANUAL.match(tidy(cell)) for cell in table.cells("task_mode"))
@@ -177,9 +178,6 @@ class Tracker:
         return self._place.moment(as_time(when, "it", self._place.project.timeline, end=end, minimum=None))
 
     def _get(self, row: Row, field: str, *, end: bool) -> int | None:
-        """A project without dates passes over the planned ones."""
-        if field in ("start", "finish") and not self._times.dated:
-            return None
         return self._table.get(row, field, partial(self._moment, end=end))
 
     def _read_limits(self, task: planned.Task, row: Row) -> None:
