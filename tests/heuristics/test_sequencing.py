@@ -26,6 +26,7 @@ FEATURES = strategies.FEATURES & {
 }
 OVERLAPPING = FEATURES | {"negative-lags", "anchorings"}
 OBJECTIVES = [cm.Makespan(), cm.TotalTardiness(), cm.MaxLateness(), cm.TotalCompletion(), cm.TardyCount()]
+OBJECTIVES += [cm.TotalSetup(), cm.MaxTardiness()]
 
 
 def solve(project, evaluations, method="sequences", **options):
@@ -154,6 +155,7 @@ def test_incremental_times_costs_and_flows_equal_those_of_a_full_pass(seed):
     ("seed", "stages", "options"),
     [
         *((seed, 1 + seed % 3, {"objective": objective}) for seed, objective in enumerate(OBJECTIVES)),
+        (4, 1, {"objective": cm.TotalSetup() + cm.Makespan()}),
         (5, 3, {"choices": 1}),
         (6, 2, {"shifts": True}),
         (7, 2, {"operators": 1}),

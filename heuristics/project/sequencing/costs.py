@@ -28,6 +28,9 @@ class Prices(NamedTuple):
 
     makespan: float
     lateness: float
+    setup: float
+    urgency: Ints
+    """By operation, the weight of its tardiness within one maximum."""
     constant: float
     due: Ints
     tardiness: Floats
@@ -60,10 +63,14 @@ def prices_of(instance: Instance, step: float) -> Prices:
         _COUNT_RAMP * step
     )
     np.add.at(own, piece_owner, costs.piece_slope / np.diff(costs.first_piece)[piece_owner])
-    rates = np.append(own, [costs.makespan, costs.lateness])
+    urgency = instance.prices.max_tardiness
+    worst = urgency.sum(dtype=float) / max(1, np.count_nonzero(urgency))
+    rates = np.append(own, [costs.makespan, costs.lateness, instance.prices.setup, worst])
     return Prices(
         makespan=float(costs.makespan),
         lateness=float(costs.lateness),
+        setup=float(instance.prices.setup),
+        urgency=urgency,
         constant=float(costs.piece_cost[costs.piece_time == 0].sum()),
         due=np.minimum(costs.due, NEVER),
         tardiness=costs.tardiness.astype(float),
@@ -77,12 +84,13 @@ def prices_of(instance: Instance, step: float) -> Prices:
 
 @inlined
 def price(
-    hinges: Table, fact: Any, start: int, end: int, worked: int, overrun: int, penalty: float
+    hinges: Table, fact: Any, start: int, end: int, worked: int, overrun: int, setup: int, status: Any
 ) -> tuple[float, float, float]:
-    """An operation's cost; its energy, with the guide and the penalty; and the slope of the energy."""
+    """An operation's cost with its setup; its energy, with guide and penalty; and that one's slope."""
+    cost, penalty = status.setup_price * setup, status.penalty
     if not (fact.is_priced or overrun):
-        return 0.0, 0.0, 0.0
-    cost = fact.completion * end + fact.tardiness * max(0, end - fact.due)
+        return cost, cost, 0.0
+    cost += fact.completion * end + fact.tardiness * max(0, end - fact.due)
     extra = fact.guide * end + penalty * overrun
     slope = fact.completion + fact.guide + fact.tardiness * (end > fact.due) + penalty * (overrun > 0)
     number = fact.hinge

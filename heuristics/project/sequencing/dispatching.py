@@ -132,7 +132,7 @@ def _urgencies(plant: Plant) -> tuple[Floats, Floats]:
     """By operation, when its own costs begin to rise, and how steeply."""
     prices, size = plant.prices, plant.size
     weight = prices.tardiness + prices.completion
-    due = np.where(prices.completion > 0, 0, np.where(weight + prices.lateness > 0, prices.due, NEVER))
+    due = np.where(prices.completion > 0, 0, np.where(weight + prices.lateness + prices.urgency > 0, prices.due, NEVER))
     owner, hinges = np.repeat(np.arange(size), np.diff(prices.first_hinge)), prices.hinges
     rises = hinges["slope"] + hinges["guide"] > 0
     np.minimum.at(due, owner[rises], hinges["time"][rises])
@@ -141,7 +141,7 @@ def _urgencies(plant: Plant) -> tuple[Floats, Floats]:
     is_last = np.bincount(plant.arcs["tail"], minlength=size) == 0
     # A horizon makes nothing more urgent than the rest.
     is_pressed = deadline < (STUCK if deadline.max() >= STUCK else deadline.max())
-    weight += prices.rate * (is_pressed | (prices.lateness > 0) & (prices.due < NEVER))
+    weight += prices.urgency + prices.rate * (is_pressed | (prices.lateness > 0) & (prices.due < NEVER))
     due = np.where(is_pressed, np.minimum(due, deadline), due)
     # Work without a date is due when the busiest machine can be done.
     share = plant.modes["duration"] / np.repeat(np.diff(plant.first_mode), np.diff(plant.first_mode))
@@ -149,7 +149,7 @@ def _urgencies(plant: Plant) -> tuple[Floats, Floats]:
         np.bincount(plant.modes["machine"], share).max() + plant.release.max(),
         due[due < NEVER].max(initial=0),
     )
-    weight += prices.rate * (is_last & (weight == 0) & (prices.makespan > 0))
+    weight += prices.rate * (is_last & (weight == 0) & (prices.makespan + prices.setup > 0))
     return np.minimum(due, 2 * finish), weight
 
 

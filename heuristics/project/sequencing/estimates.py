@@ -36,7 +36,7 @@ def estimate(
         )
         delay = worked - node.worked if mode.calendar == node.calendar else end - node.end
         change += (
-            price(graph.hinges, fact, start, end, worked, max(0, end - mode.deadline), status.penalty)[1]
+            price(graph.hinges, fact, start, end, worked, max(0, end - mode.deadline), setup, status)[1]
             - node.energy
         )
         successor, gap, arc = nodes[fact.successor], fact.successor_gap, fact.arc_out

@@ -1,8 +1,9 @@
 """The disjunctive graph of a plant, or of a window of time, with one order on each machine.
 
-The nodes are, in this order: the operations; the tail of each machine, which follows its last operation; two
-sinks, whose times are the makespan and the maximum lateness; the head of each machine; and `nil`, which
-is no node. Heads and `nil` never move. All other nodes are in `order`, each after its predecessors.
+The nodes are, in this order: the operations; the tail of each machine, which follows its last operation; three
+sinks, whose times are the makespan, the maximum lateness and the maximum weighted tardiness; the head of each
+machine; and `nil`, which is no node. Heads and `nil` never move. All other nodes are in `order`, each after
+its predecessors.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ _NODE = record(
 `slope` of the energy over the node's subtree: it is what one period of delay costs."""
 _FACT = record(
     whole="release lag successor_gap due",
-    real="completion tardiness guide",
+    real="completion tardiness guide urgency",
     index="predecessor successor arc_in arc_out hinge is_priced first_mode last_mode",
 )
 """The first plain arc into a node and the first arc out of it are here, and only the others are in tables."""
@@ -39,9 +40,9 @@ _ENTRY = record(whole="time", index="node mode last")
 """A node in a new mode. In a splice, the nodes after it up to `last` stay behind it."""
 _STATUS = record(
     whole="operations first_head nil saved accepted",
-    real="cost overrun best_cost best_overrun penalty",
+    real="cost overrun best_cost best_overrun penalty setup_price",
 )
-SINKS = 2
+SINKS = 3
 
 
 class Graph(NamedTuple):
@@ -146,7 +147,9 @@ def new_scene(plant: Plant, operations: Ints, mode: Ints, border: Border | None 
     arcs_in, arcs_out = _set_arcs(facts, arcs)
     hinges = _set_costs(plant, operations, facts)
     if border is None:
-        facts["completion"][first_head - SINKS : first_head] = plant.prices.makespan, plant.prices.lateness
+        prices = plant.prices
+        facts["completion"][first_head - SINKS : first_head] = prices.makespan, prices.lateness, prices.urgency.any()
+        facts["release"][first_head - 1] = 0
     order = np.append(nil, np.arange(first_head)).astype(np.uint32)
     graph = Graph(
         *(nodes, facts, own_modes, arcs_in, arcs_out, hinges, plant.setups, plant.calendars),
@@ -160,7 +163,7 @@ def new_scene(plant: Plant, operations: Ints, mode: Ints, border: Border | None 
         splices=records(_ENTRY, size + 4),
         plan=records(_ENTRY, 2 * size),
         best=records(_BEST, size),
-        status=records(_STATUS, 1, operations=size, first_head=first_head, nil=nil, best_overrun=np.inf),
+        status=records(_STATUS, 1, operations=size, first_head=first_head, nil=nil, best_overrun=np.inf, setup_price=plant.prices.setup),
     )
     return Scene(graph, _pools(plant, modes, border), operations, modes, machines, arcs)
 
@@ -174,18 +177,19 @@ def _arcs(plant: Plant, operations: Ints, tails: Ints, *, has_sinks: bool) -> Ta
     arcs["tail"], arcs["head"] = tail, head
     parts = [arcs[is_inside]]
     if has_sinks and prices.makespan:
-        parts.append(records(ARC, len(tails), tail=tails, head=tails[-1] + 1))
-    if has_sinks and prices.lateness:
-        dated = np.flatnonzero(prices.due[operations] < NEVER)
-        lag = -prices.due[operations[dated]]
-        parts.append(records(ARC, len(dated), tail=dated, head=tails[-1] + 2, lag=lag, gap=lag))
+        parts.append(records(ARC, len(tails), tail=tails, head=tails[-1] + 1, factor=1))
+    by_lateness = (prices.due < NEVER) * bool(prices.lateness)
+    for sink, factor in enumerate((by_lateness, prices.urgency) if has_sinks else (), tails[-1] + 2):
+        dated = np.flatnonzero(factor[operations])
+        lag, own = -prices.due[operations[dated]], factor[operations[dated]]
+        parts.append(records(ARC, len(dated), tail=dated, head=sink, lag=lag, gap=lag, factor=own))
     return np.concatenate(parts)
 
 
 def _set_arcs(facts: Table, arcs: Table) -> tuple[Table, Table]:
     """Put each node's first arcs in its facts. Returns the others, by head and by tail."""
     facts["predecessor"] = facts["successor"] = len(facts) - 1
-    plain = np.flatnonzero(~(arcs["from_start"] | arcs["to_end"]).astype(bool))
+    plain = np.flatnonzero(((arcs["from_start"] | arcs["to_end"]) == 0) & (arcs["factor"] == 1))
     head, first = np.unique(arcs["head"][plain], return_index=True)
     facts["predecessor"][head], facts["lag"][head] = arcs["tail"][plain[first]], arcs["lag"][plain[first]]
     arcs_in = np.delete(arcs, plain[first])
@@ -201,7 +205,7 @@ def _set_arcs(facts: Table, arcs: Table) -> tuple[Table, Table]:
 def _set_costs(plant: Plant, operations: Ints, facts: Table) -> Table:
     """Put each node's plain costs in its facts. Returns the hinges."""
     prices = plant.prices
-    for name in ("due", "tardiness", "completion"):
+    for name in ("due", "tardiness", "completion", "urgency"):
         facts[name][: len(operations)] = getattr(prices, name)[operations]
     rows, owner = ranges(prices.first_hinge[operations], prices.first_hinge[operations + 1])
     hinges, facts["hinge"] = chained(prices.hinges[rows], owner, len(facts))

@@ -21,8 +21,9 @@ MODE = record(
 )
 """The setup from one mode to the next is `setups[row + kind]`, with the row of the first. In a graph, `near`
 is a node that was near the operation in time when it last looked at the mode's machine."""
-ARC = record(whole="lag gap", index="tail head from_start to_end next")
-"""`gap` is about the time that the lag leaves from the end of the tail to the start of the head."""
+ARC = record(whole="lag gap factor", index="tail head from_start to_end next")
+"""`gap` is about the time that the lag leaves from the end of the tail to the start of the head. The time
+that the arc gives is multiplied by its `factor`, which is 1 unless it weighs a tardiness."""
 
 
 class Plant(NamedTuple):
@@ -187,6 +188,7 @@ def _arcs(instance: Instance, rank: Ints) -> Table:
         gap=lags.value
         - (1 - lags.from_end) * instance.shortest[lags.tail]
         - lags.to_end * instance.shortest[lags.head],
+        factor=1,
         tail=lags.tail,
         head=lags.head,
         from_start=1 - lags.from_end,

@@ -62,6 +62,8 @@ def settings_for(plant: Plant) -> Settings:
         thrifty=0.85 if not has_jobs else 0.6 if is_maximum else 0.1,
         places=3 if has_jobs else 8,
     )
+    if prices.setup:  # A setup costs as much off the critical paths.
+        mix["slack_share"], mix["thrifty"] = 1.0, np.maximum(mix["thrifty"], 0.6)
     longest = 400_000
     if has_jobs:
         hot, cold = (0.06, 0.008) if has_choices else (0.1, 0.012) if is_maximum else (0.2, 0.03)

@@ -16,6 +16,7 @@ SUPPORT = features.Support(
     {
         *(features.MODES, features.SETUPS, features.PAUSES, features.START_COSTS),
         *(features.PRECEDENCES, features.MINIMUM_LAGS, features.OVERLAPS),
+        *(features.TOTAL_SETUP, features.MAX_TARDINESS),
     }.union(features.WINDOWS, features.PROFILES, features.RISING_COSTS),
 )
 

@@ -61,7 +61,7 @@ def released(graph: Links, fact: Any, duration: int) -> tuple[int, int]:
     while number:
         arc = graph.arcs_in[number]
         tail, number = graph.nodes[arc.tail], arc.next
-        time = (tail.start if arc.from_start else tail.end) + arc.lag - arc.to_end * duration
+        time = ((tail.start if arc.from_start else tail.end) + arc.lag - arc.to_end * duration) * arc.factor
         if time > ready:
             ready, parent = time, int64(arc.tail)
     return ready, parent
@@ -175,7 +175,7 @@ def retime(graph: Graph, links: Links, pools: Pools | None, low: int, high: int,
             if end != node.end or start != node.start or parent != node.parent or node.state == RELINKED:
                 save(links, node)
                 energy = price(
-                    graph.hinges, fact, start, end, worked, max(0, end - mode.deadline), status.penalty
+                    graph.hinges, fact, start, end, worked, max(0, end - mode.deadline), node.setup, status
                 )[1]
                 node.delay = worked - node.worked if mode.calendar == node.calendar else end - node.end
                 change += energy - node.energy
@@ -229,8 +229,10 @@ def keep(graph: Graph) -> None:
         if fact.is_priced or node.energy != 0 or old.energy != 0:
             overrun = max(0, node.end - graph.modes[node.mode].deadline)
             cost, _, slope = price(
-                graph.hinges, fact, node.start, node.end, node.worked, overrun, status.penalty
+                graph.hinges, fact, node.start, node.end, node.worked, overrun, node.setup, status
             )
+            if old.number == status.first_head - 1:  # The time of the last sink is already weighted.
+                slope *= graph.facts[node.parent].urgency
             status.cost += cost - account.cost
             status.overrun += overrun - account.overrun
             account.cost, account.overrun = cost, overrun

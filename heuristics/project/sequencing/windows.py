@@ -164,9 +164,10 @@ def _exits(plant: Plant, whole: Scene, calendar: int) -> tuple[np.ndarray, np.nd
         head=np.append(np.arange(count), arcs["head"]),
     )
     head, ready = exits["head"], graph.nodes["end"][exits["tail"]] + np.append(nodes["setup"], arcs["gap"])
-    latest = facts["release"].copy()
+    latest, factor = facts["release"].copy(), np.append(np.ones(count, np.int64), arcs["factor"])
+    ready *= factor
     np.maximum.at(latest, head, ready)
-    exits["slack"] = latest[head] - ready
+    exits["slack"] = (latest[head] - ready) // factor
     exits["time"] = graph.nodes["worked" if calendar else "end"][exits["tail"]]
     exits["time"][:count] += nodes["setup"] + bool(calendar)
     if calendar:
