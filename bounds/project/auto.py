@@ -80,6 +80,9 @@ class Bounding:
         self.is_finished |= run.solved
 
     def _plan(self, run: Run) -> Iterator[_Stage]:
+        simpler = relaxing.relaxed(self._project, run) if shops.suits(self._instance) else None
+        if shop := simpler and shops.ShopBound(self._instance, simpler):
+            yield _Stage("shop", shops.SUPPORT, shop.advance)
         if selection.suits(self._instance):
             yield _Stage(
                 "selection", selection.SUPPORT, partial(selection.bound_by_selection, self._instance)
@@ -89,9 +92,6 @@ class Bounding:
         if self._instance.features <= features.GENERAL:
             yield from self._general_stages(run)
         elif simpler := relaxing.relaxed(self._project, run):
-            shop = shops.ShopBound(self._instance, simpler) if shops.suits(self._instance) else None
-            if shop:
-                yield _Stage("shop", shops.SUPPORT, shop.advance)
             yield _Stage("", relaxing.SUPPORT, _OfRelaxation(shop.simpler if shop else simpler).advance)
             if shop:
                 yield _Stage("shop", shops.SUPPORT, shop.branch)

@@ -39,19 +39,23 @@ from heuristics.project.team import Team
 from heuristics.search.portfolio import SHORTEST_TURN, Portfolio, Stage
 from heuristics.search.turns import Entry, Turns
 
+_TEAMS_FOR_MAXIMA = (
+    Lazy("heuristics.project.sequencing.team:team"),
+    Lazy("heuristics.project.blocking.team:team"),
+)
+"""They minimise a weighted maximum tardiness directly, which beats a search over its limits."""
 TEAMS = (
     Lazy("heuristics.project.allocation.team:team"),
     Lazy("heuristics.project.flow_shop.team:team"),
     Lazy("heuristics.project.job_shop.team:team"),
-    Lazy("heuristics.project.sequencing.team:team"),
-    Lazy("heuristics.project.blocking.team:team"),
+    *_TEAMS_FOR_MAXIMA,
     Lazy("heuristics.project.list_team:team"),
     Lazy("heuristics.project.extended.team:team"),
     Lazy("heuristics.project.lns.team:team"),
 )
 """From the most specialised on. Each is `team(instance, run)`, which gives None unless it suits."""
 _TEAM_FOR_PEAKS = Lazy("heuristics.project.levelling.team:team")
-"""It comes before them all, as it hands stand-ins without peaks to them."""
+"""It comes before the others, as it hands stand-ins without peaks to them."""
 
 _TINY, _FIRST_TRY_SECONDS = 12, 0.25
 _SMALL = 45
@@ -103,7 +107,8 @@ def _solve_by_stand_in(project: Project, run: Run) -> None:
 
 def first_team(instance: Instance, run: Run) -> Team | None:
     """The most specialised team that suits the project."""
-    teams = (partial(_TEAM_FOR_PEAKS, first_team=first_team), *TEAMS)
+    direct = _TEAMS_FOR_MAXIMA if features.MAX_TARDINESS in instance.features else ()
+    teams = (*direct, partial(_TEAM_FOR_PEAKS, first_team=first_team), *TEAMS)
     return next(filter(None, (make(instance, run) for make in teams)), None)
 
 

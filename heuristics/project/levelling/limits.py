@@ -161,7 +161,7 @@ class LimitSearch:
 
         def take(_: Run, schedule: Schedule) -> None:
             missed = float(inner.objective or 0) - goal if self._is_decided else 0.0
-            if missed > 0:
+            if missed > 0 and part.solution is not None:
                 trial.score = min(trial.score, missed)
             elif not part.violations(schedule):
                 objective = part.family.evaluate(self._project, schedule)

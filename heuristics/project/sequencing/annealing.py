@@ -28,7 +28,7 @@ from heuristics.project.sequencing.timing import (
 from heuristics.search.rng import Rng, uniform
 
 MIX = record(
-    whole="reach job_reach depth places is_packed prefers_quick has_one_calendar",
+    whole="reach job_reach stretch depth places is_packed prefers_quick has_one_calendar",
     real="temperature heat gain tolerance critical_flow slack_share batch swap reassign thrifty job",
 )
 """The state of the cooling, and how moves are drawn. `settings_for` says what each field means."""

@@ -132,7 +132,9 @@ def _urgencies(plant: Plant) -> tuple[Floats, Floats]:
     """By operation, when its own costs begin to rise, and how steeply."""
     prices, size = plant.prices, plant.size
     weight = prices.tardiness + prices.completion
-    due = np.where(prices.completion > 0, 0, np.where(weight + prices.lateness + prices.urgency > 0, prices.due, NEVER))
+    due = np.where(
+        prices.completion > 0, 0, np.where(weight + prices.lateness + prices.urgency > 0, prices.due, NEVER)
+    )
     owner, hinges = np.repeat(np.arange(size), np.diff(prices.first_hinge)), prices.hinges
     rises = hinges["slope"] + hinges["guide"] > 0
     np.minimum.at(due, owner[rises], hinges["time"][rises])

@@ -93,7 +93,7 @@ def step_along(graph: Links, number: int, steps: int, until: int, is_forward: bo
 
 
 @inlined
-def _batch_end(graph: Links, number: int, rng: Rng) -> int:
+def _batch_end(graph: Links, mix: Any, number: int, rng: Rng) -> int:
     """The node after the operations of this one's kind that follow it, or else after a few of any kind."""
     nodes, size = graph.nodes, graph.status[0].operations
     row, stop = graph.modes[nodes[number].mode].row, int64(nodes[number].next)
@@ -102,7 +102,7 @@ def _batch_end(graph: Links, number: int, rng: Rng) -> int:
             break
         stop = int64(nodes[stop].next)
     if stop == nodes[number].next:
-        stop = step_along(graph, stop, draw_distance(rng, 2), FAR, True)
+        stop = step_along(graph, stop, draw_distance(rng, mix.stretch), FAR, True)
     return stop
 
 
@@ -177,7 +177,7 @@ def draw_exchange(graph: Links, mix: Any, rng: Rng, number: int) -> tuple[int, i
                 if before.number >= size or graph.modes[before.mode].row != row:
                     break
                 first = int64(before.number)
-        stop = _batch_end(graph, number, rng)
+        stop = _batch_end(graph, mix, number, rng)
     # An operation gains nothing before its job's predecessor, and closes cycles after its successor.
     earliest = nodes[fact.predecessor].start + fact.lag if fact.predecessor < size else -FAR
     latest = nodes[fact.successor].end if fact.successor < size else FAR
@@ -211,7 +211,7 @@ def draw_exchange(graph: Links, mix: Any, rng: Rng, number: int) -> tuple[int, i
     other_stop = other
     if is_swap and other < size and other != first:
         other_stop = (
-            _batch_end(graph, other, rng) if is_batch and target != machine else int64(nodes[other].next)
+            _batch_end(graph, mix, other, rng) if is_batch and target != machine else int64(nodes[other].next)
         )
 
     if target != machine:

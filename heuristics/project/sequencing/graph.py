@@ -1,9 +1,9 @@
 """The disjunctive graph of a plant, or of a window of time, with one order on each machine.
 
-The nodes are, in this order: the operations; the tail of each machine, which follows its last operation; three
-sinks, whose times are the makespan, the maximum lateness and the maximum weighted tardiness; the head of each
-machine; and `nil`, which is no node. Heads and `nil` never move. All other nodes are in `order`, each after
-its predecessors.
+The nodes are, in this order: the operations; the tail of each machine, which follows its last operation;
+three sinks, whose times are the makespan, the maximum lateness and the maximum weighted tardiness; the head
+of each machine; and `nil`, which is no node. Heads and `nil` never move. All other nodes are in `order`, each
+after its predecessors.
 """
 
 from __future__ import annotations
@@ -148,7 +148,11 @@ def new_scene(plant: Plant, operations: Ints, mode: Ints, border: Border | None 
     hinges = _set_costs(plant, operations, facts)
     if border is None:
         prices = plant.prices
-        facts["completion"][first_head - SINKS : first_head] = prices.makespan, prices.lateness, prices.urgency.any()
+        facts["completion"][first_head - SINKS : first_head] = (
+            prices.makespan,
+            prices.lateness,
+            prices.urgency.any(),
+        )
         facts["release"][first_head - 1] = 0
     order = np.append(nil, np.arange(first_head)).astype(np.uint32)
     graph = Graph(
@@ -163,7 +167,15 @@ def new_scene(plant: Plant, operations: Ints, mode: Ints, border: Border | None 
         splices=records(_ENTRY, size + 4),
         plan=records(_ENTRY, 2 * size),
         best=records(_BEST, size),
-        status=records(_STATUS, 1, operations=size, first_head=first_head, nil=nil, best_overrun=np.inf, setup_price=plant.prices.setup),
+        status=records(
+            _STATUS,
+            1,
+            operations=size,
+            first_head=first_head,
+            nil=nil,
+            best_overrun=np.inf,
+            setup_price=plant.prices.setup,
+        ),
     )
     return Scene(graph, _pools(plant, modes, border), operations, modes, machines, arcs)
 

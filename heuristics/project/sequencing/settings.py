@@ -48,6 +48,8 @@ def settings_for(plant: Plant) -> Settings:
         # An operation, or a job, moves up to 2^reach places.
         reach=min(line.bit_length(), _WIDEST_REACH) if not has_jobs else 4 if is_maximum else 2 + is_flow,
         job_reach=4 if is_flow else 2,
+        # Where setups count most, a stretch of up to 2^stretch operations is worth keeping whole.
+        stretch=5 if has_setups and is_maximum and not has_jobs else 2,
         # An estimate times this many nodes past a splice. Packed machines never idle.
         depth=plant.size if not has_jobs else 0 if is_maximum else 1,
         is_packed=not (has_jobs or modes["calendar"].any() or plant.release.any()),
