@@ -20,7 +20,7 @@ from cpmodels.core.cpsat import solve_built
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.family import Lazy
 from cpmodels.core.precompile import SideCompiler
-from cpmodels.core.result import relative_gap
+from cpmodels.core.result import Number, relative_gap
 from cpmodels.core.run import Run
 from cpmodels.core.translation import TranslatedRun
 from cpmodels.project import features
@@ -92,12 +92,20 @@ def auto(project: Project, run: Run) -> None:
 
 def _solve_by_stand_in(project: Project, run: Run) -> None:
     """Leads and maximum lags in working time become activities, which loses a few schedules."""
-    change = WorkingTimeAsWork(project, leads=True)
+    instance, change = compile_project(project), WorkingTimeAsWork(project, leads=True)
     stand_in = change.apply(project)
     if features.WORKING_LAGS in compile_project(stand_in).features:
         return
-    share = run.part(run.method, _SHARE_OF_A_STAND_IN)
-    inner = TranslatedRun(share, stand_in, lambda part, found: part.offer(change.restored(found)))
+
+    def on_bound(part: Run, value: Number, reason: str | None) -> None:
+        if instance.minimizes_makespan and math.isfinite(value):
+            weight = instance.costs.makespan
+            part.raise_bound(
+                instance.unscale(weight * change.least_makespan(instance.scaled(value) // weight))
+            )
+
+    share = run.part(run.method, _SHARE_OF_A_STAND_IN if instance.size <= _MOST_FOR_CPSAT else 1.0)
+    inner = TranslatedRun(share, stand_in, lambda part, found: part.offer(change.restored(found)), on_bound)
     inner.raise_bound(run.lower_bound)
     run.family.auto(stand_in, inner)
     if inner.solution is not None and not run.done:

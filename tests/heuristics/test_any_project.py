@@ -1,6 +1,7 @@
 """The relaxation, the restatements, LNS, the left shift and replanning, with all features mixed."""
 
 import random
+from itertools import combinations
 
 import pytest
 from hypothesis import assume, given, settings
@@ -72,6 +73,43 @@ def test_each_schedule_of_the_stand_in_for_leads_is_one_of_the_plan(rng):
     change = WorkingTimeAsWork(project, leads=True)
     for _, schedule in zip(range(200), all_schedules(change.apply(project)), strict=False):
         assert cm.check(project, change.restored(schedule)) == []
+
+
+def with_leads(rng):
+    """Three tasks on calendars that are alike, nested or apart, with leads and maximum lags between them."""
+    project = cm.Project(start="2027-03-04")
+    calendars = [cm.Calendar(days) for days in ("Mon-Fri", "Mon-Fri", "Mon-Fri", "Tue-Thu", "Wed-Sun")]
+    calendars = calendars[: rng.choice([1, 5])]
+    crew = project.add_resource("crew")
+    tasks = [
+        project.add_activity(
+            name, rng.choice([0, 1, 2, 2, 3, 4]), {crew: rng.randint(0, 1)}, calendar=rng.choice(calendars)
+        )
+        for name in "abc"
+    ]
+    for before, after in rng.sample(list(combinations(tasks, 2)), 2):
+        least, kind = rng.randint(-3, 1), rng.choice(["FS", "SS", "FF", "SF"])
+        most = rng.choice([None, None, least + 2])
+        project.add_precedence(before, after, least, most, kind=kind, calendar=rng.choice(calendars))
+    return project
+
+
+@given(RANDOMS)
+def test_leads_keep_the_optimum_or_a_bound_on_it(rng):
+    project = with_leads(rng)
+    best, change = optimum(project), WorkingTimeAsWork(project, leads=True)
+    assert cm.solve(project, method="cpsat", workers=1).objective == best
+    if (shortest := optimum(change.apply(project))) is not None:
+        assert change.least_makespan(shortest) <= best <= shortest
+
+
+def test_a_plan_with_leads_on_one_calendar_is_solved_in_working_time():
+    project, week = cm.Project(start="2027-03-01"), cm.Calendar("Mon-Fri")
+    for name in "abc":
+        project.add_activity(name, 4, calendar=week)
+    project.add_precedence("a", "b", -2, calendar=week)
+    project.add_precedence("b", "c", -1, kind="SS", calendar=week)
+    assert not simplest_scale(project).project.resources
 
 
 def undated(rng):

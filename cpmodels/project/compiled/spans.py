@@ -22,6 +22,7 @@ class Spans:
     def __init__(self, project: Project) -> None:
         self._project, self._patterns = project, BreakPatterns(project)
         self._clocks: dict[frozenset[int], WorkingTime | None] = {}
+        self._within: dict[tuple[int, int], bool] = {}
         self._calls: Counter[frozenset[int]] = Counter()
 
     def clock(self, calendar: Steps | Repeating) -> WorkingTime | None:
@@ -35,6 +36,26 @@ class Spans:
             clock = cycle and WorkingTime(profiles, *cycle, every=True)
             self._clocks[patterns] = clock if clock and clock.worked_a_period else None
         return self._clocks[patterns]
+
+    def work_within(self, activity: Activity, calendar: Steps | Repeating) -> int:
+        """The activity's least duration if it only ever works while a profile is open, and otherwise 0."""
+        outer = self._patterns.number(calendar)
+        own = {self._patterns.number(activity._working)} if activity._working else set()
+        for mode in activity.modes:
+            steady = (name for name, need in mode.demands.items() if isinstance(need, int) and need)
+            patterns = self._patterns.of(steady) | own
+            if outer not in patterns and not any(self._lies_within(inner, outer) for inner in patterns):
+                return 0
+        return min(mode.duration for mode in activity.modes)
+
+    def _lies_within(self, inner: int, outer: int) -> bool:
+        if (inner, outer) not in self._within:
+            both = [self._patterns.profiles[inner], self._patterns.profiles[outer]]
+            cycle = common_cycle(both)
+            self._within[inner, outer] = cycle is not None and (
+                WorkingTime(both[:1], *cycle).share == WorkingTime(both, *cycle, every=True).share
+            )
+        return self._within[inner, outer]
 
     def first(
         self, activity: Activity, mode: int, ready: int, least_end: int, staff: Iterable[str] = ()

@@ -60,12 +60,6 @@ def _phases(project: Project, mode: Mode) -> list[tuple[list[Steps | Repeating],
     return [(needed, sum(1 for _ in periods)) for needed, periods in groupby(needs)]
 
 
-def first_open(profile: Steps | Repeating, time: int) -> int:
-    """The first period from `time` on that is no break; or `time`, if there is none."""
-    found = _next_window([profile], time)[0]
-    return time if found == _FOR_EVER else found
-
-
 def _next_window(profiles: list[Steps | Repeating], time: int) -> tuple[int, int]:
     """The first stretch from `time` on in which no profile changes and none is 0."""
     repeating = [profile for profile in profiles if isinstance(profile, Repeating)]

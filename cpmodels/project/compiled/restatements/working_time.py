@@ -2,7 +2,8 @@
 
 A lag of `n` working periods is an activity of that duration between its two points, which is exact. A lead or
 a maximum lag is an activity that reaches back from the one point to the other. That activity cannot begin
-before time 0, and may end after all others, so the copy then only has some of the project's schedules.
+before time 0, and may end after all others. Unless the work at its two points rules both out, the copy then
+only has some of the project's schedules.
 """
 
 from __future__ import annotations
@@ -10,18 +11,41 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from cpmodels.project import features
 from cpmodels.project.compiled.calendars import calendars_as_resources
+from cpmodels.project.compiled.points import Point
 from cpmodels.project.compiled.restatements.milestones import free_name
-from cpmodels.project.compiled.scales.change import Change
-from cpmodels.project.model.pauses import first_open
+from cpmodels.project.compiled.scales.change import Change, Profile
+from cpmodels.project.compiled.spans import Spans
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Anchoring, Mode, Precedence
 from cpmodels.project.model.schedule import Schedule
 from cpmodels.project.model.solutions import as_schedule
 
 SUPPORT = features.Support("stating working time by resources and activities", features.EXTENDED)
+
+_POINTS = ("start", "end")
+
+
+class _Bridge(NamedTuple):
+    """An activity of that `length` after the `tail` and before the `head` of an arc.
+
+    One that `reaches_back` ends after the tail, and starts before the head. A margin of one period lets a
+    point lie in a break, or on the other side of one.
+    """
+
+    tail: Point
+    head: Point
+    length: int
+    reaches_back: bool = False
+    tail_margin: int = 0
+    head_margin: int = 0
+    can_start: bool = True
+    """Whether it never has to start before time 0."""
+    can_end: bool = True
+    """Whether it never has to end after all the project's own activities."""
 
 
 class WorkingTimeAsWork(Change):
@@ -30,10 +54,10 @@ class WorkingTimeAsWork(Change):
     keeps_times = True
 
     def __init__(self, project: Project, *, leads: bool = False) -> None:
-        self._copy, self._takes_leads = project.copy(), leads
-        self._may_be_absent = project._may_be_left_out()
-        self._added: dict[str, tuple[str, bool, int]] = {}
-        """By new activity, the point from which a hint starts it, and how much earlier."""
+        self._project, self._copy, self._takes_leads = project, project.copy(), leads
+        self._may_be_absent, self._spans = project._may_be_left_out(), Spans(project)
+        self._longest: dict[int, int] = {}
+        self._added: dict[str, tuple[Activity, _Bridge]] = {}
         self._copy._precedences = [own for lag in project.precedences for own in self._restate(lag)]
         self._copy._instance = None
         self._copy = calendars_as_resources(self._copy)[0]
@@ -46,46 +70,82 @@ class WorkingTimeAsWork(Change):
         least, most = lag.min_lag, lag.max_lag
         if least == 0:
             yield replace(lag, max_lag=None, calendar=None, _working=None)
-        elif least is not None and (least > 0 or self._takes_leads):
-            yield from self._arc(lag, first, second, least, 0)
-        if most is not None and (most < 0 or self._takes_leads):
-            yield from self._arc(lag, second, first, -most, 1)
-        if not self._takes_leads:
-            left = (
-                least if least is not None and least < 0 else None,
-                most if most is not None and most >= 0 else None,
-            )
-            yield from [replace(lag, min_lag=left[0], max_lag=left[1])] if left != (None, None) else []
+            least = None
+        if least is not None and (bridge := self._bridge(lag._working, first, second, least)):
+            yield from self._add(lag, bridge)
+            least = None
+        if most is not None and (bridge := self._bridge(lag._working, second, first, -most, is_tight=True)):
+            yield from self._add(lag, bridge)
+            most = None
+        if (least, most) != (None, None):
+            yield replace(lag, min_lag=least, max_lag=most)
 
-    def _arc(
-        self, lag: Precedence, tail: tuple[str, bool], head: tuple[str, bool], value: int, margin: int
-    ) -> Iterator[Precedence]:
-        """One that reaches back takes a `margin` at both ends, so that either point may be in a break."""
-        margin *= value <= 0
+    def _bridge(
+        self, calendar: Profile, tail: Point, head: Point, value: int, *, is_tight: bool = False
+    ) -> _Bridge | None:
+        """The activity for an arc, if it is wanted. On a cycle that `is_tight`, no period may be lost."""
+        if value > 0:
+            return _Bridge(tail, head, value)
+        before, after = self._project.activity(tail[0]), self._project.activity(head[0])
+        tail_work = 0 if before.max_hold else self._spans.work_within(before, calendar)
+        head_work = self._spans.work_within(after, calendar)
+        margins = int(not (tail[1] and tail_work)), int(head[1] or (is_tight and not head_work))
+        length = sum(margins) - value
+        # It can start with the head and end within its activity, or end within the tail's activity.
+        can_end = (not head[1] and head_work >= length) or (
+            tail_work > 0 and (tail_work >= length or self._longest_work(calendar) >= length)
+        )
+        bridge = _Bridge(tail, head, length, True, *margins, head_work > 0, can_end)
+        return bridge if self._takes_leads or (bridge.can_start and bridge.can_end) else None
+
+    def _longest_work(self, calendar: Profile) -> int:
+        """Periods of the calendar that pass in every schedule."""
+        if id(calendar) not in self._longest:
+            sure = (own for own in self._project.activities if own.name not in self._may_be_absent)
+            self._longest[id(calendar)] = max(self._spans.work_within(own, calendar) for own in sure)
+        return self._longest[id(calendar)]
+
+    def _add(self, lag: Precedence, bridge: _Bridge) -> Iterator[Precedence]:
         name = free_name(f"{lag.before} -> {lag.after}", self._copy._activities)
-        self._copy._activities[name] = Activity(
+        activity = self._copy._activities[name] = Activity(
             name,
-            (Mode(abs(value) + 2 * margin),),
+            (Mode(bridge.length),),
             weight=Fraction(0),
             pausable=True,
             calendar=lag.calendar,
             _working=lag._working,
             _lineage=self._copy._lineage,
         )
-        self._added[name] = (*tail, 0) if value > 0 else (*head, margin)
-        points = ("start", "end")
-        yield Precedence(tail[0], name, margin, None, Anchoring(f"{points[tail[1]]}-{points[value <= 0]}"))
-        yield Precedence(name, head[0], margin, None, Anchoring(f"{points[value > 0]}-{points[head[1]]}"))
+        self._added[name] = activity, bridge
+        (before, from_end), (after, to_end), back = bridge.tail, bridge.head, bridge.reaches_back
+        into, out_of = f"{_POINTS[from_end]}-{_POINTS[back]}", f"{_POINTS[not back]}-{_POINTS[to_end]}"
+        yield Precedence(before, name, bridge.tail_margin, None, Anchoring(into))
+        yield Precedence(name, after, bridge.head_margin, None, Anchoring(out_of))
+
+    def least_makespan(self, bound: int) -> int:
+        """A bound on the project's makespan, for one on the copy's.
+
+        An activity that cannot end in time passes the makespan by at most one period of its calendar.
+        """
+        least = bound if self._project.horizon is None else 0
+        for activity, bridge in self._added.values():
+            if not (bridge.can_start and bridge.can_end):
+                clock = activity._working and self._spans.clock(activity._working)
+                if not (bridge.can_start and clock and clock.end(bridge.length) < bound):
+                    return 0
+                least = min(least, clock.end(clock.time(bound - 1)))
+        return least
 
     def apply(self, project: Project) -> Project:
         return self._copy
 
     def schedule(self, schedule: Schedule) -> Schedule:
         starts = {}
-        for name, (anchor, at_end, margin) in self._added.items():
-            if anchor in schedule:
-                calendar = self._copy.resource(next(iter(self._copy.activity(name).demands)))
-                starts[name] = first_open(calendar.profile, max(0, schedule[anchor][at_end] - margin))
+        for name, (activity, bridge) in self._added.items():
+            if bridge.tail[0] in schedule:
+                time = schedule[bridge.tail[0]][bridge.tail[1]] + bridge.tail_margin
+                limits = (0, time) if bridge.reaches_back else (time, 0)
+                starts[name] = (self._spans.first(activity, 0, *limits) or (time,))[0]
         return Schedule({**schedule, **as_schedule(self._copy, starts)}, schedule._teams)
 
     def restored(self, schedule: Schedule) -> Schedule:

@@ -79,8 +79,8 @@ class WorkingTime(Change):
         return self.start(worked - 1) + 1 if worked > 0 else 0
 
     def lag(self, lag: int) -> int:
-        """The working time that so long a wait has on average. Only a lag of 0 is exact."""
-        return round(lag * self.share)
+        """The mean working time of so long a wait. Only 0, or 1 from a start to an end, is exact."""
+        return lag if lag == 1 else round(lag * self.share)
 
     def capacity(self, profile: Profile) -> Profile:
         if len(profile.steps) == 1:
@@ -172,7 +172,7 @@ def waits(activity: Activity, mode: Mode, varying: set[str], always_there: Set[s
 
 
 def _is_unchanged(project: Project, lag: Precedence) -> bool:
-    if lag.min_lag != 0 or lag.kind is Anchoring.START_END:
+    if lag.min_lag != (lag.kind is Anchoring.START_END):
         return False
     modes = (
         ()
