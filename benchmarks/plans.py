@@ -1,10 +1,13 @@
 """Planners' own files: how well their dates are reproduced, and how long a large one takes.
 
     python -m benchmarks.plans dates
-    python -m benchmarks.plans scale [--tasks 5000] [--time-limit 15]
+    python -m benchmarks.plans level [--time-limit 20]
+    python -m benchmarks.plans scale [--tasks 5000] [--time-limit 20]
 
 `dates` solves each plan of the instances with unlimited resources, and compares the days of the tasks that
-have not started with those in the file. `scale` reads, levels and writes a plan of its own making.
+have not started with those in the file. `level` levels each, writes it back, and counts the tasks that
+keep their new dates when that file is scheduled without resources. `scale` reads, levels and writes a plan of
+its own making.
 """
 
 from __future__ import annotations
@@ -15,7 +18,7 @@ import resource
 import tempfile
 import warnings
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,11 +39,17 @@ class Compared(NamedTuple):
     cause: str
 
 
-def compare(path: Path) -> Iterator[Compared]:
-    """Each task of a file that has not started. Summaries are left out, as they follow from the others."""
+def unlimited(path: Path) -> cm.Result:
+    """The schedule of a file without levelling."""
     with warnings.catch_warnings(action="ignore"):
         project = cm.read(path, expect=cm.Project, level=False)
-    schedule = cm.solve(project, time_limit=30, workers=1).solution
+    return cm.solve(project, time_limit=30, workers=1)
+
+
+def compare(path: Path) -> Iterator[Compared]:
+    """Each task of a file that has not started. Summaries are left out, as they follow from the others."""
+    result = unlimited(path)
+    project, schedule = result.problem, result.solution
     for task in project._origin.network.plan.tasks.values():
         if task.kind is Kind.SUMMARY or task.actual_start or not (task.start and task.name in schedule):
             continue
@@ -70,6 +79,36 @@ def dates() -> None:
     )
     differences = [(name, *task) for name, own in found.items() for task in own if task.cause]
     print("\n" + markdown_table(["File", "Task", "Ours", "Stored", "Cause"], differences))
+
+
+def work_of(result: cm.Result) -> dict[str, tuple[datetime, datetime]]:
+    """The start and the end of each task that is work and has not started."""
+    project, schedule = result.problem, result.solution
+    return {
+        task.name: tuple(map(project.timeline.moment, schedule[task.name][:2]))
+        for task in project._origin.network.tasks.values()
+        if task.kind is Kind.TASK and task.duration and not task.actual_start
+    }
+
+
+def finish_of(result: cm.Result) -> str:
+    """The day on which a schedule ends."""
+    return f"{result.problem.date_of(result.solution.makespan, end=True):%Y-%m-%d}"
+
+
+def level(time_limit: float, workers: int) -> None:
+    """Print what levelling costs each plan that has resources, and whether the written file keeps it."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        for path in sorted((instances_folder() / "plans").iterdir()):
+            project, levelled = cm.read(path, expect=cm.Project), Path(folder, path.name)
+            result = cm.solve(project, time_limit=time_limit, workers=workers)
+            cm.write(result, levelled)
+            work, again = work_of(result), work_of(unlimited(levelled))
+            kept = f"{sum(again[name] == own for name, own in work.items())} of {len(work)}"
+            finishes = finish_of(unlimited(path)), finish_of(result)
+            rows.append((path.name, len(project.resources), *finishes, f"{result.gap:.1%}", kept))
+    print(markdown_table(["File", "Resources", "Unlimited", "Levelled", "Gap", "Dates kept"], rows))
 
 
 def large_plan(tasks: int, seed: int = 0) -> cm.Project:
@@ -124,14 +163,7 @@ def scale(tasks: int, time_limit: float, workers: int) -> None:
         size = source.stat().st_size / 2**20
     seconds = [f"{own:.1f}" for own in (reading, solving, writing, reading + solving + writing)]
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    row = [
-        tasks,
-        f"{size:.1f}",
-        *seconds,
-        memory,
-        project.date_of(result.solution.makespan),
-        f"{result.gap:.1%}",
-    ]
+    row = [tasks, f"{size:.1f}", *seconds, memory, finish_of(result), f"{result.gap:.1%}"]
     print(
         markdown_table(
             ["Tasks", "File (MB)", "Read", "Level", "Write", "All (s)", "Memory (MB)", "Finish", "Gap"], [row]
@@ -141,13 +173,15 @@ def scale(tasks: int, time_limit: float, workers: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("what", choices=["dates", "scale"])
+    parser.add_argument("what", choices=["dates", "level", "scale"])
     parser.add_argument("--tasks", type=int, default=5000)
-    parser.add_argument("--time-limit", type=float, default=15)
+    parser.add_argument("--time-limit", type=float, default=20)
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
     if arguments.what == "dates":
         dates()
+    elif arguments.what == "level":
+        level(arguments.time_limit, arguments.workers)
     else:
         scale(arguments.tasks, arguments.time_limit, arguments.workers)
 
