@@ -60,8 +60,9 @@ def notice(heading: str, lines: Sequence[object] = ()) -> str:
     """A box that draws attention."""
     rest = [f"and {len(lines) - _MOST_NOTICE_LINES:,} more"] if len(lines) > _MOST_NOTICE_LINES else []
     items = "".join(f"<li>{text(line)}</li>" for line in [*lines[:_MOST_NOTICE_LINES], *rest])
+    listing = f'<ul style="margin:4px 0;max-height:16em;overflow:auto">{items}</ul>'
     style = f"border-left:4px solid {plotting.ALARM};padding:2px 12px;margin:12px 0"
-    return f'<div style="{style}"><b>{text(heading)}</b><ul style="margin:4px 0">{items}</ul></div>'
+    return f'<div style="{style}"><b>{text(heading)}</b>{listing}</div>'
 
 
 def facts(result: Result) -> dict[str, object]:

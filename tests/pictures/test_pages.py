@@ -1,6 +1,7 @@
 """The report, in a real browser where there is one, and the notebook's HTML."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -34,6 +35,15 @@ def test_broken_soft_constraints_are_listed(page):
     project = cm.Project()
     project.add_activity("late", 5, deadline=3, deadline_weight=4)
     assert "(cost 8)" in page(result_of(project, [0])).read_text("utf-8")
+
+
+def test_the_bound_and_broken_deadlines_are_given_as_dates(page):
+    result = replace(site(), lower_bound=5)
+    assert "no schedule ends before</dt><dd>Fri 2027-03-05" in page(result).read_text("utf-8")
+    result.problem.update_activity("30", deadline="2027-03-08", deadline_weight=1)
+    text = page(replace(result_of(result.problem, result.solution), lower_bound=5)).read_text("utf-8")
+    assert "(Lay) ends at 9 (2027-03-09)" in text
+    assert "no schedule ends before" not in text  # The bound may now hold costs.
 
 
 def test_hover_zoom_drag_and_the_view_by_resource(page):

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpmodels.project.analysis.clocks import Clocks, Work, steps_until, with_values
+from cpmodels.project.analysis.clocks import NEVER, Clocks, Work, steps_until, with_values
 from cpmodels.project.analysis.days import WorkingDays
 from cpmodels.project.analysis.links import Links
 from cpmodels.project.analysis.uses import Room, Use, demands, uses
@@ -69,8 +69,10 @@ class Floats:
         self.days: dict[str, int | float] = {}
         for name in links.activities:
             if name in links.members:
-                if known := [self.days[member] for member in links.members[name] if member in self.days]:
-                    self.days[name] = min(known)
+                known = [member for member in links.members[name] if member in self.days]
+                free = [member for member in known if not self._is_pinned(member)]
+                if known:
+                    self.days[name] = min(self.days[member] for member in free or known)
                 continue
             spare = days.between(schedule[name].start, self.late[name][0], works[name].clock)
             if spare or name not in self._unsure or schedule[name].end == self._finish:
@@ -183,6 +185,9 @@ class Floats:
                 self._move(group, first, max(last, done))
         self._occupy(family, 1)
         following = work.earliest(self.late[name][0] + 1)
+        if following[0] >= NEVER:  # Its working time has run out, which is as good as a deadline.
+            limits.append(_Limit(self.late[name][1]))
+            following = (self.late[name][0] + 1, self.late[name][1] + 1)
         self._stopped_at[name] = stops = [limit for limit in limits if limit.time < following[limit.on_end]]
         is_sure = not stops or any(limit.is_sure for limit in stops)
         (self._unsure.discard if is_sure else self._unsure.add)(name)
@@ -264,8 +269,10 @@ class Floats:
 
     def _is_pinned(self, name: str) -> bool:
         activity, (start, end, _) = self._links.activities[name], self._schedule[name]
-        is_first_chance = self._works[name].earliest(activity.release)[0] == start
-        return is_first_chance and activity.deadline == end and not activity.deadline_weight
+        if activity.members:
+            return all(map(self._is_pinned, self._links.members[name]))
+        ends_at_deadline = activity.deadline == end and not activity.deadline_weight
+        return ends_at_deadline and self._works[name].earliest(activity.release)[0] == start
 
     def _first_within(self, name: str) -> list[str]:
         """An activity, or those with which a group starts."""

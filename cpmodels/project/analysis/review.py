@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
+from cpmodels.core.result import Number
+from cpmodels.project import features
 from cpmodels.project.analysis.clocks import Clocks
 from cpmodels.project.analysis.days import WorkingDays, date_text
 from cpmodels.project.analysis.earliest import Earliest
 from cpmodels.project.analysis.floats import Floats
 from cpmodels.project.analysis.links import Links
+from cpmodels.project.analysis.words import day_text
 from cpmodels.project.model.dates import schedule_dates
+from cpmodels.project.model.objectives import Makespan
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule, Scheduled
 
 _GAINS_BY_DELAY = frozenset({"total-earliness", "start-cost"})
+_COSTS = frozenset(
+    {features.SOFT_DEADLINES, features.SOFT_LAGS, features.SOFT_CAPACITIES, features.SOFT_BUDGETS}
+    | {features.SOFT_LINEAR_CONSTRAINTS, features.OPTIONAL}
+)
+"""What adds to any objective."""
 
 
 class Review:
@@ -38,8 +48,11 @@ class Review:
         """How far each activity can slip, and which are critical."""
         return Floats(self.project, self.schedule, self.links, self.clocks, self.works, self.days)
 
-    def headline(self) -> dict[str, str]:
-        """The finish; that of the same work and modes with unlimited resources; and the difference."""
+    def headline(self, bound: Number = math.inf) -> dict[str, str]:
+        """The finish; that of the same work and modes with unlimited resources; and the difference.
+
+        A lower `bound` is given as a date too, where the objective is nothing but the finish.
+        """
         project, schedule = self.project, self.schedule
         facts = {"finish" if project.timeline else "makespan": self._finish(schedule)}
         earliest = Earliest(self.links, {name: [own] for name, own in self.works.items()}, is_chosen=True)
@@ -52,6 +65,9 @@ class Review:
             delay = self.days.text(self.days.between(unlimited.makespan, schedule.makespan))
             facts["with unlimited resources"] = self._finish(unlimited)
             facts["levelling and the objective add" if may_wait else "levelling adds"] = delay
+        is_plain = project.objective == Makespan() and project.timeline and 0 < bound < schedule.makespan
+        if is_plain and _COSTS.isdisjoint(features.features_of(project)):
+            facts["no schedule ends before"] = day_text(project, math.ceil(bound), end=True)
         return facts
 
     def _finish(self, schedule: Schedule) -> str:

@@ -28,7 +28,17 @@ _MOST_BAR_COLUMNS = 400
 _DEEPEST = 7
 """Excel's own limit on the levels of an outline."""
 _WIDEST = 42
-_BEFORE_THE_BARS = ("ID", "name", "start", "finish", "duration", "float", "critical", "predecessors")
+_BEFORE_THE_BARS = (
+    "ID",
+    "name",
+    "start",
+    "finish",
+    "duration",
+    "float",
+    "critical",
+    "predecessors",
+    "resources",
+)
 
 
 class _Scale(NamedTuple):
@@ -58,7 +68,9 @@ def add_sheets(result: Result, book: Any) -> None:
 
 
 def _write_headline(sheet: Any, result: Result, layout: Layout) -> None:
-    lines = [f"{name.capitalize()}: {value}" for name, value in layout.review.headline().items()]
+    lines = [
+        f"{name.capitalize()}: {value}" for name, value in layout.review.headline(result.lower_bound).items()
+    ]
     facts = ", ".join(f"{name} {pages.show(value)}" for name, value in pages.facts(result).items())
     notes = [
         f"{result.problem.name}: {facts}",
@@ -66,7 +78,7 @@ def _write_headline(sheet: Any, result: Result, layout: Layout) -> None:
     ]
     for number, line in enumerate([*lines, *notes], 1):
         put(sheet.cell(number, 1), line)
-        sheet.cell(number, 1).font = Font(bold=number <= len(lines), size=14 if number == 1 else 11)
+        sheet.cell(number, 1).font = _font(bold=number <= len(lines), size=14 if number == 1 else 11)
 
 
 def _write_plan(sheet: Any, layout: Layout, rows: list[tables.Row]) -> None:
@@ -75,12 +87,13 @@ def _write_plan(sheet: Any, layout: Layout, rows: list[tables.Row]) -> None:
     scale = _scale(layout)
     ahead = [own for own in columns if own in _BEFORE_THE_BARS]
     place = {own: k + len(scale.marks) * (own not in ahead) for k, own in enumerate(columns, 1)}
-    title, bold = "name" if "name" in place else "ID", Font(bold=True)
+    title, bold = "name" if "name" in place else "ID", _font(bold=True)
+    centred = Alignment("center")
     for column, k in place.items():
         put(sheet.cell(_HEADER, k), column)
         sheet.cell(_HEADER, k).font = bold
         width = max(len(pages.show(cell).encode()) for cell in (column, *(row[column] for row in rows)))
-        most = _WIDEST // 2 if column == "predecessors" else _WIDEST
+        most = _WIDEST // 2 if column in ("predecessors", "resources") else _WIDEST
         sheet.column_dimensions[get_column_letter(k)].width = min(width + 2 + 4 * (column == title), most)
     for number, (row, (activity, depth, _)) in enumerate(zip(rows, layout.lines, strict=True), _HEADER + 1):
         for column, k in place.items():
@@ -90,8 +103,9 @@ def _write_plan(sheet: Any, layout: Layout, rows: list[tables.Row]) -> None:
                     cell.number_format = "yyyy-mm-dd hh:mm" + ":ss" * bool(row[column].second)
                 if activity.members:
                     cell.font = bold
+        sheet.cell(number, place["critical"]).alignment = centred
         if depth:
-            sheet.cell(number, place[title]).alignment = Alignment(indent=min(depth, _DEEPEST))
+            sheet.cell(number, place[title]).alignment = Alignment("left", indent=min(depth, _DEEPEST))
             sheet.row_dimensions[number].outlineLevel = min(depth, _DEEPEST)
     sheet.sheet_format.outlineLevelRow = min(max(line.depth for line in layout.lines), _DEEPEST)
     sheet.sheet_properties.outlinePr.summaryBelow = False
@@ -121,7 +135,7 @@ def _scale(layout: Layout) -> _Scale:
 
 
 def _write_bars(sheet: Any, layout: Layout, scale: _Scale, first: int, place: dict[str, int]) -> None:
-    upright, small, grey = Alignment(text_rotation=90, horizontal="center"), Font(size=8), _fill(MUTED)
+    upright, small, grey = Alignment(text_rotation=90, horizontal="center"), _font(size=8), _fill(MUTED)
     for k, mark in enumerate(scale.marks):
         cell, column = (
             sheet.cell(_HEADER, first + k, mark),
@@ -149,6 +163,10 @@ def _write_bars(sheet: Any, layout: Layout, scale: _Scale, first: int, place: di
     area, critical = f"{left}{top}:{right}{_HEADER + len(layout.lines)}", get_column_letter(place["critical"])
     rules.add(area, _rule(f'AND({covers(top)},${critical}{top}="yes")', ALARM))
     rules.add(area, _rule(covers(top), COLOURS[0]))
+
+
+def _font(*, bold: bool = False, size: int = 11) -> Font:
+    return Font("Calibri", size, bold)
 
 
 def _fill(colour: str) -> PatternFill:

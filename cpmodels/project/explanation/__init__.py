@@ -19,6 +19,7 @@ from dataclasses import replace
 from cpmodels.core.explanation import Explanation
 from cpmodels.core.run import Run
 from cpmodels.project import features
+from cpmodels.project.analysis.words import for_planners
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.explanation.chain import chain
 from cpmodels.project.explanation.conflict import conflicts
@@ -26,7 +27,7 @@ from cpmodels.project.explanation.deadlines import DATES, MissedDeadlines, chain
 from cpmodels.project.explanation.relaxation import broken, least_late, relaxations, without_deadlines
 from cpmodels.project.explanation.rules import Selection, hard_rules
 from cpmodels.project.explanation.slack import slack
-from cpmodels.project.explanation.wording import causes, for_planners
+from cpmodels.project.explanation.wording import causes
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 

@@ -17,10 +17,10 @@ from cpmodels.project import features
 from cpmodels.project.analysis.clocks import NEVER
 from cpmodels.project.analysis.links import Arc
 from cpmodels.project.analysis.review import Review
+from cpmodels.project.analysis.words import activity_text, for_planners, lag_text, time_text
 from cpmodels.project.checker import check, evaluate
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Fits
-from cpmodels.project.explanation.wording import activity_text, for_planners, lag_text, time_text
 from cpmodels.project.model.pauses import work_spans
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule, Scheduled

@@ -13,9 +13,9 @@ from cpmodels.project.analysis.days import WorkingDays
 from cpmodels.project.analysis.earliest import Earliest
 from cpmodels.project.analysis.links import Arc, Links
 from cpmodels.project.analysis.review import Review
+from cpmodels.project.analysis.words import activity_text, day_text, for_planners, lag_text
 from cpmodels.project.checker import check
 from cpmodels.project.explanation.rules import Rule
-from cpmodels.project.explanation.wording import activity_text, day_text, for_planners, lag_text
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule, Scheduled
 

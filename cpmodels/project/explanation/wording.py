@@ -2,79 +2,24 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 
-from cpmodels.core.errors import InputError, quote
+from cpmodels.core.errors import quote
 from cpmodels.core.explanation import Cause
-from cpmodels.core.result import Violation
-from cpmodels.project.analysis.days import date_text, periods_text
+from cpmodels.project.analysis.words import activity_text, lag_text, time_text
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.explanation.rules import Rule, Selection, Spans, hard_rules, product_entries, steps_of
 from cpmodels.project.model.profiles import Repeating
 from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Precedence
 
 _MOST_LISTED = 8
 _MOST_STEPS_WITH_VALUES = 3
-_NAME_OR_TIME = re.compile(
-    r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|"""
-    r"(?P<words>(?P<end>ends at |deadline of |horizon of )|"
-    r"starts at |release at |at time |periods? |(?<=[0-9] )to )"
-    r"(?P<time>[0-9]+)"
-)
 
 
 def causes(project: Project, selection: Selection) -> tuple[Cause, ...]:
     """One cause for each rule."""
     return tuple(map(Wording(project, selection).cause, selection.rules))
-
-
-def activity_text(project: Project, name: str) -> str:
-    """An activity's name, with its label if it has one."""
-    label = project.activity(name).label
-    return f"{quote(name)} ({quote(label)[1:-1]})" if label and label != name else quote(name)
-
-
-def time_text(project: Project, time: int, *, end: bool = False) -> str:
-    """A time, with its date where periods are days. Where they are shorter, it is only the moment."""
-    if project.timeline is not None and project.timeline.in_days:
-        with suppress(InputError):
-            return f"{time} ({project.date_of(time, end=end)})"
-    return day_text(project, time, end=end)
-
-
-def day_text(project: Project, time: int, *, end: bool = False) -> str:
-    """The date of a time, if it has one."""
-    if project.timeline is not None:
-        with suppress(InputError):
-            return date_text(project.date_of(time, end=end and time > 0), end=end and time > 0)
-    return str(time)
-
-
-def lag_text(project: Project, lag: Precedence, periods: int) -> str:
-    """A length of one of the lags of a precedence."""
-    unit = periods_text(project.timeline)
-    if project.timeline is None or (unit == "days" and not lag.calendar):
-        return str(periods)
-    return f"{periods} {'working ' * bool(lag.calendar)}{unit.removesuffix('s') if periods == 1 else unit}"
-
-
-def for_planners(project: Project, violation: Violation) -> Violation:
-    """The checker's violation, with the labels of its activities and the dates of its times."""
-    labelled = {activity.name for activity in project.activities if activity.label}
-    labelled -= {resource.name for resource in project.resources}
-    names = {quote(name): activity_text(project, name) for name in labelled.intersection(violation.names)}
-
-    def longer(found: re.Match[str]) -> str:
-        if found["time"] is None:
-            return names.get(found[0], found[0])
-        return found["words"] + time_text(project, int(found["time"]), end=found["end"] is not None)
-
-    return replace(violation, message=_NAME_OR_TIME.sub(longer, violation.message))
 
 
 def _listing(texts: Sequence[str]) -> str:

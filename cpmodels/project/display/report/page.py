@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from datetime import datetime, timedelta
 from importlib.resources import files
 from typing import Any
@@ -12,6 +13,7 @@ from cpmodels.display import pages
 from cpmodels.display.pages import show
 from cpmodels.display.plotting import colour
 from cpmodels.project.analysis.outline import Line, used_columns
+from cpmodels.project.analysis.words import for_planners
 from cpmodels.project.display import tables
 from cpmodels.project.display.layout import Layout, Placed
 from cpmodels.project.model.project import Project
@@ -53,7 +55,8 @@ def report(result: Result) -> str:
         f'<script id="data" type="application/json">{data}</script>',
         f"<script>{''.join(map(_asset, _SCRIPTS))}</script>",
     ]
-    lead = pages.cards(layout.review.headline(), "facts lead")
+    lead = pages.cards(layout.review.headline(result.lower_bound), "facts lead")
+    result = replace(result, violations=tuple(for_planners(project, own) for own in result.violations))
     return pages.page(result, "\n".join(body), facts, _asset("chart.css"), lead)
 
 
