@@ -121,7 +121,7 @@ def test_a_thousand_activities_stay_readable(page):
 
 def test_a_plan_leads_with_its_finish_and_shows_float_links_days_off_and_folding_groups(page):
     seen = observe(
-        page(site()),
+        page(replace(site(), lower_bound=9)),
         """
         const names = () => texts("#gantt .name").join();
         seen.lead = texts(".lead dd");

@@ -69,3 +69,10 @@ def test_names_stay_text_in_every_sheet(tmp_path):
     book = workbook(named(HOSTILE[::-1]), tmp_path)
     assert [cell.value for cell in book["plan"]["A"][7:]] == HOSTILE[::-1]
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_a_result_that_is_read_as_tasks_gives_its_solution_and_not_its_plan(tmp_path):
+    workbook(site(), tmp_path)
+    with pytest.warns(UserWarning, match="not read") as caught:
+        cm.read(tmp_path / "plan.xlsx")
+    assert any("sheets not read: 'plan'" in str(own.message) for own in caught)

@@ -197,6 +197,8 @@ def _sort_sheets(
         if wanted not in by_name:
             raise unknown("sheet", wanted, by_name)
         found[kind] = by_name[wanted]
+    elif kind not in found and [sheet.name for sheet in sheets[:3]] == ["solution", "plan", "summary"]:
+        found[kind] = sheets[0]  # The workbook of a result. Its plan counts working days, not periods.
     elif kind not in found:
         found[kind] = _likeliest(
             [sheet for sheet in sheets if sheet not in found.values()] or sheets, kind, score
