@@ -1,6 +1,7 @@
 """A feature that only the model, the checker and the builder know is solved, and all else refuses it."""
 
 import dataclasses
+import sys
 from fractions import Fraction
 
 import pytest
@@ -17,7 +18,11 @@ OFF_PEAK = 10
 
 def test_every_field_belongs_to_a_feature():
     kinds = {
-        kind for module in (records, setups) for kind in vars(module).values() if is_record(kind, module)
+        kind
+        for name, module in list(sys.modules.items())
+        if name.startswith((records.__name__, setups.__name__))
+        for kind in vars(module).values()
+        if is_record(kind, module)
     }
     fields = {f"{kind.__name__}.{field.name}" for kind in kinds for field in dataclasses.fields(kind)}
     fields |= {f"Project.{name}" for name in vars(cm.Project())}
