@@ -56,6 +56,11 @@ def test_the_unit_is_the_coarsest_in_which_all_is_whole(read):
     assert minutes("2d", shifts="08:15-16:15") == 15
 
 
+def test_hours_alone_go_on_around_the_clock_as_they_always_did(read):
+    with pytest.warns(UserWarning, match="around the clock, unless you set the option 'shifts'"):
+        assert dates(read(HEAD + "a,30h,\n", hours_per_day=8)) == {"a": "1 00h-2 06h"}
+
+
 def test_without_dates_a_finer_unit_is_named_and_times_keep_theirs(read):
     with pytest.warns(UserWarning, match="periods of 'hour'"):
         task = read("id,duration,release\na,1.5d,2\n", start=None, days=None).activity("a")

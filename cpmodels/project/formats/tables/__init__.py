@@ -43,12 +43,13 @@ def read_tables(
     encoding
         The code page of text files that are not Unicode, such as `"cp1252"`.
     **options
-        Those of the format `"table"`, such as `start`, `unit`, `days`, `shifts` and `columns`.
+        Those of the format `"table"`, such as `start`, `unit`, `days`, `shifts`, `lags`, `status_date` and
+        `columns`.
 
     Returns
     -------
     Project
-        The project that the tables state.
+        The project that the tables state; a `Shop`, if the rows are the steps of orders on machines.
 
     Raises
     ------

@@ -80,8 +80,10 @@ def assemble(tables: dict[str, Table], settings: Settings) -> Project:
         except InputError as error:
             raise table.error(error, rows.get((arc.before, arc.after))) from None
     project._origin = TableOrigin(table, listed, settings.date_order)
-    if export and times.dated and times.unit < DAY and not settings.shifts and not settings.hours_per_day:
-        notes.changed("a working day has 24 hours, unless you set the option 'hours_per_day' or 'shifts'")
+    expects_shifts = settings.hours_per_day != 24 and (export or settings.hours_per_day)
+    has_shifts = settings.shifts or any(supply.shifts for supply in place.supplies.values())
+    if expects_shifts and times.dated and times.unit < DAY and not has_shifts:
+        notes.changed("work goes on around the clock, unless you set the option 'shifts'")
     table.report_unused()
     notes.warn(table.place or "the tasks")
     return project

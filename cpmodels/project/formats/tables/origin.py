@@ -96,9 +96,7 @@ class TableOrigin(Origin):
         table, dates = self._table, schedule_dates(project, schedule)
         headers = {squeezed(cell): k for k, cell in enumerate(table.head.cells) if cell is not None}
         added: dict[int, str] = {}
-        width = 1 + max(
-            k for row in (table.head, *table.rows) for k, cell in enumerate(row.cells) if cell is not None
-        )
+        width = 1 + max(k for row in table.sheet.rows for k, cell in enumerate(row.cells) if cell is not None)
 
         def column_for(header: str, own: int | None = None) -> int:
             second = f"Scheduled {header.lower()}"

@@ -18,7 +18,7 @@ _Code: TypeAlias = tuple[str, ...]
 
 _LEAST_INDENT = 2
 """A single space before a name is a slip of the hand."""
-_NUMBER = re.compile(r"[0-9]+,[0-9]+|[0-9]\.[0-9]+e\+0[0-4]")
+_NUMBER = re.compile(r"[0-9]+,[0-9]+|[0-9](\.[0-9]+)?e\+0[0-4]")
 _CODE = re.compile(r"\w[\w-]*(?:\.[\w-]+)*\.?")
 
 

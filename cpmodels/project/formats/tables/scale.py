@@ -50,14 +50,14 @@ def choose_times(
         bare_unit = bare_unit or settings.unit or DAY
     finest = min((length.unit or bare_unit or DAY for length in durations), default=DAY)
     named = settings.unit or min(finest, _WEEK)
-    states_day, weeks = settings.hours_per_day is not None, _working_weeks(tables, settings)
+    weeks = _working_weeks(tables, settings)
     _fill_in_working_week(settings)
     times = Times(settings, named, bare_unit or named, named, months)
     lengths = {*durations, *(counted(lag, times, working=settings.lags == "working") for lag in lags)}
     has_days = any(
         own.amount and not own.elapsed and (own.unit or bare_unit or named) >= DAY for own in lengths
     )
-    needs_shifts = times.dated and not settings.shifts and (has_days or states_day)
+    needs_shifts = times.dated and not settings.shifts and has_days
     if settings.unit is None and is_named:
         finer = [UNITS["second"]] if named == _MINUTE else [unit for unit in _UNITS if unit < named]
         for unit in (named, *finer):
