@@ -9,8 +9,9 @@ from hypothesis import given, settings
 import cpmodels as cm
 from cpmodels.project.checker import check, evaluate
 from cpmodels.project.compiled.compiler import compile_project
+from heuristics.project.blocking.board import draft_of
 from heuristics.project.blocking.floor import floor_of
-from heuristics.project.blocking.search import draft_of
+from heuristics.project.blocking.ordering import is_complete, new_procession
 from heuristics.project.blocking.walk import Walk
 from heuristics.search.rng import new_rng
 from tests.heuristics.shops import OBJECTIVES, proven_optimum, tied_shop
@@ -130,3 +131,35 @@ def test_it_names_what_it_cannot_do():
     shop.add_job("gear", [("operator", 2), ("lathe", 1)])
     with pytest.raises(cm.UnsupportedError, match="several resources at once"):
         solve(shop, 5)
+
+
+def flow_line(seed, jobs=6):
+    """One route, with setups, releases and weights; in one order, or blocking, and some with shifts."""
+    rng, shop = random.Random(seed), cm.Shop(permutation=seed % 3 > 0)
+    for machine in "xyz":
+        shift = cm.Repeating(cm.Steps([(0, 1), (rng.choice([14, 16]), 0)]), period=24)
+        times = {pair: rng.randint(0, 9) for pair in itertools.product("abc", repeat=2)}
+        shop.add_machine(machine, shift if seed % 4 == 0 else 1, setups=times)
+    for job in range(jobs):
+        dates = {"release": rng.randint(0, 15), "due": rng.randint(10, 60), "weight": rng.randint(1, 4)}
+        steps = [(machine, rng.randint(1, 9)) for machine in "xyz"]
+        shop.add_job(
+            str(job), steps, product=rng.choice("abc"), blocking=seed % 3 < 2, pausable=True, **dates
+        )
+    shop.minimize(OBJECTIVES[seed % len(OBJECTIVES)])
+    return shop
+
+
+@pytest.mark.parametrize("seed", range(2 * len(OBJECTIVES)))
+def test_one_order_is_searched_alone_and_reaches_the_best_of_all_orders(seed):
+    shop = flow_line(seed, jobs=5)
+    floor = floor_of(compile_project(shop))
+    assert is_complete(floor, new_procession(floor))
+    walk, costs = Walk(floor, new_rng(0)), []
+    for order in itertools.permutations(range(floor.jobs)):
+        walk.build(np.array(order), appends=True)
+        walk.advance(floor.jobs, 0.0)
+        costs.append(walk.score[1])
+        walk.forget()
+    assert solve(shop, 300).objective == min(costs)
+    assert seed > 2 or min(costs) == proven_optimum(shop)

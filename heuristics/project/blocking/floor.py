@@ -72,6 +72,11 @@ class Floor(NamedTuple):
         """The number of jobs."""
         return len(self.first_step) - 1
 
+    @property
+    def job(self) -> Ints:
+        """By operation, its job."""
+        return np.repeat(np.arange(self.jobs), np.diff(self.first_step))[np.argsort(self.route)]
+
 
 def refusal(what: str) -> UnsupportedError:
     """The error for something that is no feature of its own, and that the method cannot do."""

@@ -129,8 +129,7 @@ def new_rules(floor: Floor) -> Rules:
     orders = floor.instance.orders
     if not len(orders.job):
         return Rules(*np.zeros((len(Rules._fields), 1), np.int64))
-    members, job = 2 + int(orders.job[-1]), np.empty_like(floor.route)
-    job[floor.route] = np.repeat(np.arange(floor.jobs), np.diff(floor.first_step))
+    members, job = 2 + int(orders.job[-1]), floor.job
     rule = np.full(members, -1)
     rule[1 + orders.job] = orders.rule
     machines = np.bincount(np.unique(np.column_stack([orders.rule, orders.resource]), axis=0)[:, 0])

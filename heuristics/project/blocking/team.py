@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from cpmodels.core.errors import UnsupportedError
@@ -9,7 +11,6 @@ from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.team import Team
-from heuristics.search.turns import Entry
 
 _TIES = frozenset({features.BLOCKING, features.SAME_ORDER, features.MAXIMUM_LAGS})
 _FEWEST_JOBS = 3
@@ -19,8 +20,9 @@ def team(instance: Instance, run: Run) -> Team | None:
     """The team for such a shop; None for any other project."""
     if instance.features.isdisjoint(_TIES):
         return None
-    from heuristics.project.blocking.floor import floor_of  # Only such shops load the kernels.
-    from heuristics.project.blocking.search import Board, Reinsertion
+    from heuristics.project.blocking.board import Board  # Only such shops load the kernels.
+    from heuristics.project.blocking.floor import floor_of
+    from heuristics.project.blocking.search import searches
 
     try:
         floor = floor_of(instance)
@@ -32,4 +34,4 @@ def team(instance: Instance, run: Run) -> Team | None:
     board = Board(floor, run.part("reinsertion"))
     if board.best is None:
         return None
-    return Team(lambda stream: [Entry("reinsertion", Reinsertion(board, stream).advance)], 0.05, 0.0, 0.05)
+    return Team(partial(searches, board), 0.05, 0.0, 0.05)

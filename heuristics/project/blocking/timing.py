@@ -20,7 +20,7 @@ from heuristics.project.sequencing.calendars import Calendars, fit
 
 
 @inner
-def _charge(hinges: Any, totals: Any, number: int, old: int, new: int) -> None:
+def charge(hinges: Any, totals: Any, number: int, old: int, new: int) -> None:
     """Add what an event costs more at its new time. `number` is its first hinge."""
     while number:
         hinge = hinges[number]
@@ -56,7 +56,7 @@ def delay(graph: Graph, number: Any, time: int) -> None:
         totals.path = max(totals.path, time + event.tail)
         status.laps -= number == status.origin
         if event.hinge:
-            _charge(graph.hinges, totals, int64(event.hinge), change.time, time)
+            charge(graph.hinges, totals, int64(event.hinge), change.time, time)
         mark(graph, event)
 
 
@@ -130,7 +130,7 @@ def retime(graph: Graph, calendars: Calendars | None) -> bool:
         event = events[number]
         event.time = event.release
         if event.hinge:
-            _charge(graph.hinges, totals, int64(event.hinge), -NEVER, event.time)
+            charge(graph.hinges, totals, int64(event.hinge), -NEVER, event.time)
     for word in range(len(graph.pending)):  # All events are pending.
         count = min(64, max(0, len(graph.order) - 64 * word))
         graph.pending[word] = ~np.uint64(0) >> np.uint64(64 - count) if count else np.uint64(0)

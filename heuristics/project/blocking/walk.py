@@ -16,7 +16,7 @@ from heuristics.project.blocking.insertion import REACH, new_stack
 from heuristics.project.sequencing.records import records
 from heuristics.search.rng import Rng
 
-_WIDTH = 24
+_WIDTH = 10
 
 
 class Draft(NamedTuple):
@@ -40,10 +40,8 @@ class Walk:
     def __init__(self, floor: Floor, rng: Rng) -> None:
         self._floor, self._rng, self._rules = floor, rng, new_rules(floor)
         self._graph = graph = new_graph(floor)
-        lengths, job = np.diff(floor.first_step), np.empty_like(floor.route)
-        job[floor.route] = np.repeat(np.arange(floor.jobs), lengths)
-        self._jobs = Jobs(floor.first_step, floor.route, job, *np.zeros((2, floor.jobs + 1), np.int64))
-        self._stack = new_stack(graph, int(lengths.max()))
+        self._jobs = Jobs(floor.first_step, floor.route, floor.job, *np.zeros((2, floor.jobs + 1), np.int64))
+        self._stack = new_stack(graph, int(np.diff(floor.first_step).max()))
         parts = graph.events, graph.operations, graph.order, graph.totals
         self._accepted, self._best = (Kept(*(part.copy() for part in parts)) for _ in range(2))
         has_costs = len(floor.charges.hinges) > 1
@@ -62,8 +60,8 @@ class Walk:
         self._reach = records(
             REACH,
             1,
-            lookback=3,
-            effort=300,
+            lookback=2,
+            effort=30,
             laps=2 * floor.pulls,
             is_eager=has_costs or floor.pulls,
             is_exact=not (has_costs or floor.pulls),
