@@ -54,7 +54,15 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, _compile_lazily(function, no_cpython_wrapper=True, forceinline=True))
 
 
-def _compile_lazily(function: Callable[..., Any], **options: bool) -> Any:
+def summing(function: _Function) -> _Function:
+    """As `inlined`, and free to add floats in any order, so that its loops can use vector instructions."""
+    liberties = {"reassoc": True, "nsz": True, "nnan": True}
+    return cast(
+        _Function, _compile_lazily(function, no_cpython_wrapper=True, forceinline=True, fastmath=liberties)
+    )
+
+
+def _compile_lazily(function: Callable[..., Any], **options: object) -> Any:
     compiled = numba.njit(**_OPTIONS, **options)(function)
     if template := getattr(compiled, "get_call_template", None):
         # Numba would compile a callee again for each constant that is passed to it.

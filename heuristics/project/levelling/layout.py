@@ -192,6 +192,10 @@ class Layout:
         """An array by cell. Without a resource there is one `blank` row."""
         return np.concatenate([by_period.ravel(), np.full(self.sums - by_period.size, blank), sums])
 
+    def by_period(self, by_cell: Floats) -> Floats:
+        """The cells of the resources, by row and period."""
+        return by_cell[: self.capacity.size].reshape(self.shape)
+
     def _links(self) -> tuple[Table, Ints]:
         lags = self.instance.lags
         owner = np.append(lags.tail, lags.head)

@@ -32,32 +32,16 @@ from heuristics.project.reheating import Reheating
 
 _MOVES = 64
 """In one evaluation."""
+_HOT = Tuning(
+    temperature=1.0, margin=1.5, spreading=1.0, tilt=1.0, firmness=0.0, rise=0.0, fading=0.02, focus=0.0
+)
 _SPREADING = (
-    Tuning(
-        1.0, margin=1.5, spreading=1, tilt=1, firmness=0, rise=0, fading=0.02, focus=0, trades=0.4, nudges=0.3
-    ),
-    Tuning(
-        0.4,
-        margin=1.5,
-        spreading=0.3,
-        tilt=2,
-        firmness=30,
-        rise=10,
-        fading=0.02,
-        focus=0.6,
-        trades=0.4,
-        nudges=0.3,
-    ),
+    _HOT,
+    _HOT._replace(temperature=0.4, spreading=0.3, tilt=2.0, firmness=30.0, rise=10.0, focus=0.6),
 )
 """The two ends of a cooling of many activities: first spread the work, and then press it down."""
-_WEIGHTING = (
-    Tuning(
-        1.0, margin=0, spreading=1, tilt=0, firmness=1, rise=1, fading=0.03, focus=0.6, trades=0.4, nudges=0.3
-    ),
-    Tuning(
-        0.3, margin=0, spreading=1, tilt=0, firmness=1, rise=1, fading=0.03, focus=0.6, trades=0.4, nudges=0.3
-    ),
-)
+_FEW = _HOT._replace(margin=0.0, tilt=0.0, firmness=1.0, rise=1.0, fading=0.03, focus=0.6)
+_WEIGHTING = _FEW, _FEW._replace(temperature=0.3)
 """Those of few activities, which the growing weights drive from one packing to the next."""
 _FIRST_CYCLE, _GROWTH, _LONGEST_CYCLE = 2, 5, 400
 """The evaluations an activity in the first cooling, the growth of the next, and those of the longest."""
@@ -90,7 +74,10 @@ class Leveller:
         )
         self._rows = np.flatnonzero(instance.prices.peak[layout.resources])
         self._price = np.append(instance.prices.peak[layout.resources[self._rows]], 1)
-        self._unit = np.append(layout.demand[self._rows], layout.cost_unit * layout.has_costs)
+        demand = layout.demand[self._rows]
+        cost = np.clip(self._price[:-1] @ demand, layout.cost_unit, layout.cost_unit * instance.size / 4)
+        self._unit = np.append(demand, max(cost, layout.cost_unit) * layout.has_costs)
+        """By level, a typical step. That of the costs can pay for one of each peak."""
         self.has_maxima = bool(
             instance.costs.makespan or instance.costs.lateness or instance.prices.max_tardiness.any()
         )
@@ -112,17 +99,26 @@ class Leveller:
             return
         self._offer(run)
         for batch in run.batches(self._reheating.largest_batch):
-            heat, left = self._reheating.heat(batch), _MOVES * batch
-            ends, grip = _SPREADING if self.layout.is_large else _WEIGHTING, (1 - heat) ** 2
-            tuning = Tuning(
-                *(float(first + grip * (last - first)) for first, last in zip(*ends, strict=True))
-            )
+            tuning, left = self._tuning(self._reheating.heat(batch)), _MOVES * batch
             while left > 0 and not run.done:
                 left -= max(advance(walk, self._instance.costs, left, tuning), self._instance.size)
                 self._gain *= 1 if walk.totals["over"][0] else 2
                 self._offer(run)
             self._gain, self._review = max(1, self._gain // 2), self._review + batch
             self._shift_allowance()
+
+    def _tuning(self, heat: float) -> Tuning:
+        """The other costs weigh as much as the rise of all peaks that would cost the same."""
+        layout, walk, rows = self.layout, self._walk, self._rows
+        ends, grip = _SPREADING if layout.is_large else _WEIGHTING, (1 - heat) ** 2
+        tuning = Tuning(*(first + grip * (last - first) for first, last in zip(*ends, strict=True)))
+        if not (layout.has_costs and len(rows)):
+            return tuning
+        demand = layout.demand[rows]
+        depth = np.maximum(0.0, layout.by_period(walk.excess)[rows] / demand[:, None] + tuning.margin)
+        price = layout.by_period(walk.price)[rows] * (layout.capacity[rows] > 0)
+        force = (2 * tuning.spreading * depth + tuning.tilt * price).sum(axis=1) / demand
+        return tuning._replace(cost_rate=float(force.sum() / self._price[:-1].sum()))
 
     def _adopt(self, run: Run) -> None:
         """Go on from an incumbent that another search has found."""
@@ -162,14 +158,14 @@ class Leveller:
 
     def _levels(self, load: Floats) -> Floats:
         layout = self.layout
-        by_period = load[: layout.capacity.size].reshape(layout.shape)[self._rows]
+        by_period = layout.by_period(load)[self._rows]
         return np.append((by_period * (layout.capacity[self._rows] > 0)).max(axis=1), load[layout.sums])
 
     def _offer(self, run: Run) -> None:
         """Offer the schedule in hand if it keeps the capacities and is the best yet, and aim below it."""
         instance, layout, walk = self._instance, self.layout, self._walk
         load = walk.excess + self._limit
-        by_period = load[: layout.capacity.size].reshape(layout.shape)
+        by_period = layout.by_period(load)
         if ((by_period > layout.capacity) & (layout.capacity > 0)).any() or (
             load[layout.sums + 1 :] > layout.budgets
         ).any():
@@ -190,7 +186,7 @@ class Leveller:
         """A level's pressure is what the walk would gain by more of it, for the price."""
         layout, walk = self.layout, self._walk
         force = walk.weight * (walk.excess > 0)
-        by_row = force[: layout.capacity.size].reshape(layout.shape)[self._rows].sum(axis=1)
+        by_row = layout.by_period(force)[self._rows].sum(axis=1)
         self._pressure += np.append(by_row, force[layout.sums]) / self._price
         if self._review >= self._reheating.length // _ROUNDS and self._best < NEVER:
             value = self._price * self._unit

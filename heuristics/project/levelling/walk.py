@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.core.jit import Floats, Ints, inlined, inner, kernel
+from cpmodels.core.jit import Floats, Ints, inlined, inner, kernel, summing
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import Costs
 from heuristics.project.decoding.scoring import own_cost
@@ -36,7 +36,9 @@ TOTALS = record(whole="over cost moved queued changes steps pressed crowded peri
 """`over` counts the cells above their limits, and `sums` is the cell of the costs. The budgets follow it."""
 
 MOST_PUSHES = 48
+_NUDGES, _TRADES = 0.3, 0.4
 _SUITORS = 6
+_FINE_DURATION = 24
 _CROWDED = 0.85
 _STEPS_AN_ACTIVITY = 8
 
@@ -55,8 +57,9 @@ class Tuning(NamedTuple):
     rise: float
     fading: float
     focus: float
-    trades: float
-    nudges: float
+    """The share of the moves that begin on a cell above its limit."""
+    cost_rate: float = 0.0
+    """The weight of the other costs, whatever their limit."""
 
 
 class Walk(NamedTuple):
@@ -133,7 +136,7 @@ def _push(walk: Walk) -> bool:
     return True
 
 
-@inlined
+@summing
 def _load(walk: Walk, tuning: Tuning, begin: int, end: int, amount: float) -> float:
     """Add to some cells, note that for `_undo`, and return the rise of their cost."""
     totals, scale, rise, squares, price, over = walk.totals[0], walk.scale[begin], 0.0, 0.0, 0.0, 0
@@ -195,7 +198,7 @@ def _rise(walk: Walk, tuning: Tuning, costs: Costs) -> float:
         if number:
             amount = walk.consumption[first.new_mode, number - 1] - walk.consumption[first.mode, number - 1]
         rise += _load(walk, tuning, totals.sums + number, totals.sums + number + 1, amount)
-    return rise
+    return rise + tuning.cost_rate * dearer
 
 
 @inlined
@@ -254,11 +257,16 @@ def _propose(walk: Walk, tuning: Tuning) -> bool:
     way, is_end = walk.modes[mode], below(rng, 2)
     if way.first > way.last:
         return False
-    if kind < tuning.nudges:
+    if kind < _NUDGES:
         step = int(math.exp(uniform(rng) ** 2 * math.log(2.0 + way.duration))) if mode == own.mode else 0
         return _put(walk, activity, mode, (own.end if is_end else own.start) + sign * step, is_end, sign)
     time = walk.moment[way.clock + way.first + below(rng, way.last - way.first + 1)]
-    if kind > tuning.nudges + tuning.trades or mode != own.mode:
+    if kind > _NUDGES + _TRADES or mode != own.mode:
+        if is_end and way.duration > _FINE_DURATION:  # By chance it would seldom end just as another starts.
+            place = min(
+                walk.earlier[way.row + min(time + way.duration, totals.periods)], len(walk.by_start) - 1
+            )
+            return _put(walk, activity, mode, walk.activities[walk.by_start[place]].start, 1, -1)
         return _put(walk, activity, mode, time, 0, sign)
     is_adjacent = uniform(rng) < 0.25
     partner = _partner(walk, activity, own.end if is_adjacent else time)
