@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from cpmodels.core.run import Run
 from heuristics.search.turns import Entry
 
 
@@ -22,3 +23,12 @@ class Team(NamedTuple):
     beside the searches."""
     provable_gap: float = 6.0
     """A proof is in sight while the relative gap times the number of activities is at most this."""
+
+
+def search_briefly(advance: Callable[[Run], None], run: Run, evaluations: int) -> None:
+    """A short turn, and up to a fifth of the run while there is no schedule."""
+    patience = run.part(run.method, 0.2)
+    while not patience.done:
+        advance(patience.part(run.method, 0.25, seconds=0.05, evaluations=evaluations if run.counted else None))
+        if run.solution is not None:
+            return

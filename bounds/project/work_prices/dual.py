@@ -21,10 +21,10 @@ from cpmodels.core.jit import Floats, Ints, kernel
 
 _NEGLIGIBLE = 18.0
 """An option that costs so many temperatures more than the cheapest has no weight."""
-_COOLING, _STEPS, _MEMORY, _BACKTRACKS = 0.4, 40, 6, 8
-_STALL = 0.01
+_COOLING, _STEPS, _MEMORY, _BACKTRACKS = 0.4, 120, 8, 8
+_STALL = 0.004
 """A temperature is left once a few steps gain less than this share of what smoothing loses."""
-_SMALLEST_LOSS = 0.01
+_SMALLEST_LOSS, _FAR = 0.01, 2.0
 
 
 class Value(NamedTuple):
@@ -144,10 +144,10 @@ class Dual:
 
     def climb(self, prices: Floats, temperature: float, tolerance: float) -> Iterator[tuple[Value, float]]:
         """Each value that is met, with its temperature, until smoothing loses only that share of it."""
-        step = 0.5
+        step, best = 0.5, -math.inf
         while True:
             yield (here := self.at(prices, temperature)), temperature
-            recent = deque([here.smooth], maxlen=_MEMORY)
+            recent, before = deque([here.smooth], maxlen=_MEMORY), max(best, here.bound)
             for _ in range(_STEPS if len(prices) else 0):
                 heading = (
                     self._project(here.prices + step * temperature * here.slope / self._curvature)
@@ -169,11 +169,16 @@ class Dual:
                 step = min(max(length / (temperature * bend), 1e-4), 10 * step + 1) if bend > 0 else 10 * step
                 step, here = min(step, 1e9), there
                 recent.append(here.smooth)
+                best = max(best, here.bound)
                 if len(recent) == _MEMORY and max(recent) - min(recent) < _STALL * here.loss:
                     break
-            if here.loss <= max(_SMALLEST_LOSS, tolerance * abs(here.bound)) or not len(prices):
+            prices, enough = here.prices, max(_SMALLEST_LOSS, tolerance * abs(here.bound))
+            if best - before > max(here.loss, enough):  # The top is still far, and warmth allows longer steps.
+                temperature /= _COOLING if best - before > _FAR * here.loss else 1
+            elif here.loss <= enough or not len(prices):
                 return
-            prices, temperature = here.prices, temperature * _COOLING
+            else:
+                temperature *= _COOLING
 
     def _project(self, prices: Floats) -> Floats:
         """The nearest prices within their limits, on the scale of the curvature."""

@@ -21,7 +21,7 @@ from cpmodels.project.compiled.shifts import Clocks
 CELLS = (1, 12, 100, 800, 6400)
 
 _TOLERANCE = 3e-4
-_REHEATING = 6.0
+_REHEATING = 100.0
 _FEWEST_CELLS_FOR_SHIFTS = 50
 _MOST_CELLS = 500_000
 _SECONDS_A_MODE_AND_CELL, _LONGEST_DRAFT = 1e-6, 1.0

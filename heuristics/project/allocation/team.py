@@ -6,7 +6,7 @@ from cpmodels.core.run import Run
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.lanes import SUPPORT
 from cpmodels.project.compiled.mode_prices import mode_prices
-from heuristics.project.team import Team
+from heuristics.project.team import Team, search_briefly
 from heuristics.search.turns import Entry
 
 
@@ -19,7 +19,7 @@ def team(instance: Instance, run: Run) -> Team | None:
     if (plan := new_plan(instance, run.part("allocation"))) is None:
         return None
     first = Allocator(plan, run, 0)
-    first.advance(run.part("allocation", 0.05, seconds=0.05, evaluations=2000 if run.counted else None))
+    search_briefly(first.advance, run.part("allocation"), 2000)
 
     def entries(stream: int) -> list[Entry]:
         return [Entry("allocation", (Allocator(plan, run, stream) if stream else first).advance)]

@@ -9,7 +9,7 @@ from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.instance import Instance
-from heuristics.project.team import Team
+from heuristics.project.team import Team, search_briefly
 from heuristics.search.turns import Entry
 
 _MOST_FOR_LIMITS = 300
@@ -28,7 +28,7 @@ def team(instance: Instance, run: Run, first_team: Callable[[Instance, Run], Tea
     with suppress(UnsupportedError):
         if instance.prices.peak.any():
             first = search.Leveller(layout.Layout(instance, run.part("levelling", 0.1)), run, 0)
-            first.advance(run.part("levelling", 0.05, seconds=0.05, evaluations=500 if run.counted else None))
+            search_briefly(first.advance, run.part("levelling"), 500)
     over_limits = limits.LimitSearch(instance, run, first_team)
     if run.solution is None:
         over_limits.advance(run.part("limits", 0.05, seconds=0.01, evaluations=1))
