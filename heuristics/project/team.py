@@ -29,6 +29,8 @@ def search_briefly(advance: Callable[[Run], None], run: Run, evaluations: int) -
     """A short turn, and up to a fifth of the run while there is no schedule."""
     patience = run.part(run.method, 0.2)
     while not patience.done:
-        advance(patience.part(run.method, 0.25, seconds=0.05, evaluations=evaluations if run.counted else None))
+        advance(
+            patience.part(run.method, 0.25, seconds=0.05, evaluations=evaluations if run.counted else None)
+        )
         if run.solution is not None:
             return

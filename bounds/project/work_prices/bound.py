@@ -17,18 +17,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from bounds.duality import Ascent, Pace, whole_bound
 from bounds.project.costs import has_start_costs, scaled_upper_bound
-from bounds.project.network import LagNetwork, Windows
-from bounds.project.propagation.refutation import Reducer
+from bounds.project.network import Windows
 from bounds.project.screen import NO_SCHEDULE
 from bounds.project.work_prices.knapsacks import new_knapsacks
+from bounds.project.work_prices.maxima import max_tardiness, refuted_peaks, refuted_tardiness
 from bounds.project.work_prices.refinement import CELLS, Refinement
 from bounds.project.work_prices.supplies import Supply, supplies_of, sure_windows
-from bounds.project.work_prices.tardiness import max_tardiness, refuted_values
 from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER
@@ -45,6 +45,8 @@ _KEPT = (features.WINDOWS | features.PROFILES | features.TIME_COSTS) - {features
 }
 SUPPORT = features.Support("the bound 'work-prices'", _KEPT, relaxes=features.EXTENDED - _KEPT)
 
+_PROPAGATED = features.GENERAL | features.PRICES
+_MOST_FOR_SHAVING = 130
 _COARSE = 2
 """So many grids come before the knapsacks, and are all that a project gets which `lagrangian-tree` suits."""
 _MOST_MODES, _MOST_PEAKS_APART, _MOST_MAKESPANS = 200_000, 8, 4000
@@ -109,19 +111,26 @@ class WorkPricing:
         least = joint.least_costs()
         if least is None or not self._report(least):
             return
-        least = math.ceil(least)
-        self._report(least + self._peak_costs(joint, windows))
+        others = math.ceil(least)
+
+        def raise_floor(supply: int, bound: float) -> bool:
+            if bound <= joint.floor[supply]:
+                return True
+            joint.floor[supply] = math.ceil(min(bound, NEVER))
+            return self._report(bound if bound == math.inf else others + self._peak_costs(joint, windows))
+
+        self._report(others + self._peak_costs(joint, windows))
         yield True
         yield from self._refute_tardiness()
         has_costs = self._prices.price.any() or has_start_costs(instance) or instance.capacities.weight.any()
         is_general = instance.features <= features.GENERAL and instance.sure_lags.any()
         for level, cells in enumerate(CELLS[: _COARSE if is_general else None], 1):
             for k, own in apart.items():
-                for bound in own.climb(cells, self._run):
-                    if bound > joint.floor[k]:
-                        joint.floor[k] = math.ceil(min(bound, NEVER))
-                        self._report(bound if bound == math.inf else least + self._peak_costs(joint, windows))
-                    yield True
+                yield from map(partial(raise_floor, k), own.climb(cells, self._run))
+                if level == _COARSE + 1:
+                    yield from map(
+                        partial(raise_floor, k), self._refute_peak(supplies[k], int(joint.floor[k]))
+                    )
             if has_costs or len(peaks) != 1:
                 yield from map(self._report, joint.climb(cells, self._run))
             if level == _COARSE:
@@ -163,12 +172,15 @@ class WorkPricing:
 
     def _refute_tardiness(self) -> Iterator[bool]:
         instance = self._instance
-        if instance.prices.max_tardiness.any() and instance.features <= features.GENERAL | features.PRICES:
-            reducer = Reducer(LagNetwork(instance, fit=True), self._run)
-            if reducer.network.windows() is not None:
-                for self._tardiness in refuted_values(reducer, self._tardiness):  # noqa: B020
-                    yield self._report()
-                    reducer.run = self._run
+        if instance.prices.max_tardiness.any() and instance.features <= _PROPAGATED:
+            for self._tardiness in refuted_tardiness(instance, self._tardiness, lambda: self._run):  # noqa: B020
+                yield self._report()
+
+    def _refute_peak(self, supply: Supply, least: int) -> Iterator[int]:
+        instance = self._instance
+        is_hard = not instance.capacities.weight[supply.resource]
+        if least and is_hard and instance.size <= _MOST_FOR_SHAVING and instance.features <= _PROPAGATED:
+            yield from refuted_peaks(instance, supply.resource, least, lambda: self._run)
 
     def _fill_knapsacks(self, joint: Refinement) -> Iterator[bool]:
         instance, lanes = self._instance, find_lanes(self._instance)

@@ -173,7 +173,9 @@ class Dual:
                 if len(recent) == _MEMORY and max(recent) - min(recent) < _STALL * here.loss:
                     break
             prices, enough = here.prices, max(_SMALLEST_LOSS, tolerance * abs(here.bound))
-            if best - before > max(here.loss, enough):  # The top is still far, and warmth allows longer steps.
+            if best - before > max(
+                here.loss, enough
+            ):  # The top is still far, and warmth allows longer steps.
                 temperature /= _COOLING if best - before > _FAR * here.loss else 1
             elif here.loss <= enough or not len(prices):
                 return

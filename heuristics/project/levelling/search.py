@@ -18,8 +18,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from bounds.project.work_prices.maxima import deadlines_for, max_tardiness
 from bounds.project.work_prices.supplies import sure_windows
-from bounds.project.work_prices.tardiness import deadlines_for, max_tardiness
 from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.arrays import NEVER
