@@ -94,6 +94,7 @@ def test_work_that_fits_only_in_the_middle_of_its_window_is_not_called_infeasibl
 @given(RANDOMS, st.sampled_from([None, 40]))
 def test_the_bound_on_coarse_grids_is_not_above_cpsat(rng, horizon):
     project = priced(rng, 4)
+    project.minimize(rng.choice([project.objective, cm.TotalCost() + cm.Makespan()]))
     project.horizon = horizon
     with suppress(cm.InputError):  # Some costs have no minimum without a horizon.
         best = optimum(project)
@@ -147,6 +148,33 @@ def test_the_search_over_limits_offers_only_valid_schedules(rng):
 )
 def test_auto_ends_near_its_bound(project, gap):
     assert cm.solve(project, workers=1, max_evaluations=12_000, time_limit=None).gap <= gap
+
+
+def test_machine_sequences_end_near_the_bound_on_costs_plus_the_makespan():
+    project = machine_costs(60, 5, related=True)
+    project.minimize(cm.TotalCost() + 50 * cm.Makespan())
+    result = cm.solve(project, method="sequences", workers=1, max_evaluations=5000, time_limit=None)
+    assert result.objective <= 1.02 * bound(project)
+
+
+def test_cheap_slow_modes_are_weighed_against_the_peak():
+    """All slow, the 400 units of work fill 100 periods at a peak of 4. That costs 40, and all quick 220."""
+    project = cm.Project(horizon=100)
+    crew = project.add_resource("crew", 1000)
+    for job in range(200):
+        project.add_activity(f"j{job}", modes=[cm.Mode(1, {crew: 1}, cost=1), cm.Mode(2, {crew: 1})])
+    project.minimize(cm.PeakUse({crew: 10}) + cm.TotalCost())
+    assert reaches(levelling, project, 40, 3000)
+
+
+def test_the_prices_find_a_short_busy_stretch_in_a_long_project():
+    """No peak is below the mean load that the windows force into the periods from 893 to 943."""
+    project, forced = time_windows(room=20, seed=2), 0
+    for job in project.activities:
+        (mode,) = job.modes
+        periods = min(0, job.release - 893, 943 - job.deadline) + mode.duration
+        forced += max(0, periods) * mode.demands["crew"]
+    assert bound(project) >= forced / 50 > 132
 
 
 def test_a_search_names_what_it_cannot_do():

@@ -92,7 +92,7 @@ def random_shop(seed, jobs, stages=3, *, choices=2, shifts=False, operators=0, o
 def mixed_shop(seed, jobs=8):
     """Every kind of cost, an assembly, an overlap and a deadline."""
     rng = random.Random(seed)
-    objective = sum(OBJECTIVES) + cm.StartCost()
+    objective = sum(OBJECTIVES) + cm.StartCost() + cm.TotalCost()
     shop = random_shop(seed, jobs, shifts=seed % 4 > 1, operators=int(seed % 3 == 0), objective=objective)
     cost = cm.PiecewiseLinear([(0, -3), (6, -3), (9, 6), (20, 17)])
     shop.add_activity("assembly", 3, {"m0.0": 1}, start_cost=cost, deadline=12, deadline_weight=2)
@@ -103,6 +103,7 @@ def mixed_shop(seed, jobs=8):
         ("2.1", "dry", 1, "SS"),
     ]:
         shop.add_precedence(before, after, lag, kind=kind)
+    shop.add_activity("pack", modes=[cm.Mode(2 + k, {f"m{k}.1": 1}, cost=9 - 4 * k) for k in range(3)])
     return shop
 
 
@@ -110,7 +111,7 @@ def schedule_of(board, draft):
     return board.instance.schedule(draft.start, draft.end, board.plant.source[draft.mode])
 
 
-@given(strategies.projects(OVERLAPPING).map(without_earliness))
+@given(strategies.projects(OVERLAPPING | {"mode-costs"}).map(without_earliness))
 def test_no_schedule_beats_brute_force(project):
     result = solve(project, 30)
     assert result.objective is None or optimum(project) <= result.objective

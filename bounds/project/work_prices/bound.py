@@ -26,6 +26,7 @@ from bounds.project.costs import has_start_costs, scaled_upper_bound
 from bounds.project.network import Windows
 from bounds.project.screen import NO_SCHEDULE
 from bounds.project.work_prices.knapsacks import new_knapsacks
+from bounds.project.work_prices.makespans import bounds_over_makespans, makespan_ranges
 from bounds.project.work_prices.maxima import max_tardiness, refuted_peaks, refuted_tardiness
 from bounds.project.work_prices.refinement import CELLS, Refinement
 from bounds.project.work_prices.supplies import Supply, supplies_of, sure_windows
@@ -49,7 +50,7 @@ _PROPAGATED = features.GENERAL | features.PRICES
 _MOST_FOR_SHAVING = 130
 _COARSE = 2
 """So many grids come before the knapsacks, and are all that a project gets which `lagrangian-tree` suits."""
-_MOST_MODES, _MOST_PEAKS_APART, _MOST_MAKESPANS = 200_000, 8, 4000
+_MOST_MODES, _MOST_PEAKS_APART = 200_000, 8
 _PACE = Pace(memory=0.7, patience=20)
 _KNAPSACK_STEPS, _FIRST_AIM, _LAST_AIM = 1500, 2e-3, 1e-5
 
@@ -122,6 +123,8 @@ class WorkPricing:
         self._report(others + self._peak_costs(joint, windows))
         yield True
         yield from self._refute_tardiness()
+        if instance.costs.makespan and self._prices.price.any():
+            yield from map(self._report, bounds_over_makespans(clocks, windows, supplies, self._prices))
         has_costs = self._prices.price.any() or has_start_costs(instance) or instance.capacities.weight.any()
         is_general = instance.features <= features.GENERAL and instance.sure_lags.any()
         for level, cells in enumerate(CELLS[: _COARSE if is_general else None], 1):
@@ -152,15 +155,8 @@ class WorkPricing:
     def _peak_costs(self, joint: Refinement, windows: Windows) -> float:
         """The peaks at their floors; with a makespan, also high enough for the work to be done by then."""
         instance, clocks = self._instance, joint.clocks
-        least = int(windows.earliest_end[instance.absent < 0].max(initial=0))
-        count = _MOST_MAKESPANS if instance.costs.makespan else 2
-        limits = np.unique(
-            np.append(
-                [least, clocks.until + 1],
-                np.geomspace(least + 1, clocks.until + 1, count).astype(np.int64)[1:-1],
-            )
-        )
-        costs = instance.costs.makespan * (limits[:-1] - least).astype(object)
+        limits = makespan_ranges(clocks, windows)
+        costs = instance.costs.makespan * (limits[:-1] - limits[0]).astype(object)
         for floor, own in zip(joint.floor.tolist(), joint.supplies, strict=True):
             if own.peak:
                 work = np.zeros(len(instance.modes.activity), object)

@@ -64,7 +64,7 @@ class Dual:
         self._level = np.zeros(len(supplies))
         for k, own in enumerate(supplies):
             width, work = self._width[k], own.amount * own.length.astype(float)
-            limit[k] = floor[k] * width if own.peak else _integrals(own.time, own.value, grid)
+            limit[k] = floor[k] * width if own.peak else integrals(own.time, own.value, grid)
             most[k] = np.where(width > 0, own.overload, 0.0)
             # This is about the second derivative, and so puts all prices on one scale.
             self._level[k] = (work / choices[own.mode]).sum() / max(1.0, width.sum())
@@ -81,7 +81,7 @@ class Dual:
         by_row = np.bincount(rows.row, rows.coefficient**2 / choices[rows.mode], len(rows.limit))
         reach = np.bincount(rows.row, np.abs(rows.coefficient), len(rows.limit)) + np.abs(rows.limit)
         self.ceiling += self._price.sum() + reach @ np.where(rows.overload < np.inf, rows.overload, 0)
-        self._limit, self._most = np.append(limit, rows.limit), np.append(most, rows.overload)
+        self.limit, self._most = np.append(limit, rows.limit), np.append(most, rows.overload)
         self._curvature = np.maximum(np.append(curvature, by_row), 1e-9)
         self._constant = float(self._peak @ floor)
         self._amounts = (
@@ -124,7 +124,7 @@ class Dual:
         paid = np.cumsum(spent, axis=1) - spent
         by_mode = self._price + np.bincount(rows.mode, rows.coefficient * by_row[rows.row], len(self._price))
         size = np.abs(by_mode).sum() / len(by_mode) + self._amounts * spent.sum(axis=1).max(initial=0)
-        size += np.abs(rows.coefficient) @ by_row[rows.row] + np.abs(self._limit) @ prices + self._constant
+        size += np.abs(rows.coefficient) @ by_row[rows.row] + np.abs(self.limit) @ prices + self._constant
         share, passing, inside = np.zeros(len(by_mode)), np.zeros(width.size), np.zeros(width.size)
         least, magnitude, softening, loss = _choose(
             self._options, rate, paid.ravel(), temperature, by_mode, share, passing, inside, self._scratch
@@ -132,12 +132,12 @@ class Dual:
         passing = passing.reshape(width.shape)
         load = inside + ((passing.sum(axis=1, keepdims=True) - np.cumsum(passing, axis=1)) * width).ravel()
         slope = np.append(load, np.bincount(rows.row, rows.coefficient * share[rows.mode], len(by_row)))
-        value = least + self._constant - float(self._limit @ prices)
+        value = least + self._constant - float(self.limit @ prices)
         return Value(
             prices,
             value - rounding_error(size + magnitude),
             value - softening,
-            slope - self._limit,
+            slope - self.limit,
             loss,
             by_mode,
         )
@@ -196,7 +196,7 @@ class Dual:
         return prices
 
 
-def _integrals(time: Ints, value: Ints, grid: Ints) -> Floats:
+def integrals(time: Ints, value: Ints, grid: Ints) -> Floats:
     """By cell, the sum of a step function over its periods."""
     points = np.union1d(time, grid)
     pieces = value[time.searchsorted(points[:-1], "right") - 1] * np.diff(points).astype(float)

@@ -10,6 +10,7 @@ from cpmodels.core.jit import Floats, Ints, inlined
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER, offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.mode_prices import ModePrices
 from heuristics.project.sequencing.records import record, records
 
 HINGE = record(whole="time", real="slope guide jump", index="point next")
@@ -17,6 +18,8 @@ HINGE = record(whole="time", real="slope guide jump", index="point next")
 END, START, WORKED = 0, 1, 2
 """The points. The last is the end in working time."""
 
+_RENT = 0.5
+"""A period on a machine is worth this share of what a dearer mode typically adds for each period."""
 _COUNT_RAMP = 8
 """A tardy operation is guided towards its due date from up to this many steps away."""
 _COUNT_GUIDE = 0.5
@@ -82,12 +85,24 @@ def prices_of(instance: Instance, step: float) -> Prices:
     )
 
 
+def with_modes(prices: Prices, by_mode: ModePrices, step: float) -> Prices:
+    """With the least that the modes cost, and a rate between that of time and that of the machines."""
+    prices, dearer = prices._replace(constant=prices.constant + by_mode.constant), by_mode.price > 0
+    if not dearer.any():
+        return prices
+    rent = _RENT * float(np.median(by_mode.price[dearer])) / step
+    by_operation = prices.tardiness + prices.completion + prices.urgency
+    is_timed = prices.makespan or prices.lateness or prices.setup or len(prices.hinges) or by_operation.any()
+    return prices._replace(rate=(prices.rate * rent) ** 0.5 if is_timed else rent)
+
+
 @inlined
 def price(
-    hinges: Table, fact: Any, start: int, end: int, worked: int, overrun: int, setup: int, status: Any
+    hinges: Table, fact: Any, mode: Any, start: int, end: int, worked: int, setup: int, status: Any
 ) -> tuple[float, float, float]:
-    """An operation's cost with its setup; its energy, with guide and penalty; and that one's slope."""
-    cost, penalty = status.setup_price * setup, status.penalty
+    """An operation's cost with mode and setup; its energy, with guide and penalty; and that one's slope."""
+    cost, penalty = mode.cost + status.setup_price * setup, status.penalty
+    overrun = max(0, end - mode.deadline)
     if not (fact.is_priced or overrun):
         return cost, cost, 0.0
     cost += fact.completion * end + fact.tardiness * max(0, end - fact.due)

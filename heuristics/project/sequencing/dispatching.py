@@ -151,7 +151,9 @@ def _urgencies(plant: Plant) -> tuple[Floats, Floats]:
         np.bincount(plant.modes["machine"], share).max() + plant.release.max(),
         due[due < NEVER].max(initial=0),
     )
-    weight += prices.rate * (is_last & (weight == 0) & (prices.makespan + prices.setup > 0))
+    weight += prices.rate * (
+        is_last & (weight == 0) & (prices.makespan + prices.setup + plant.modes["cost"].any() > 0)
+    )
     return np.minimum(due, 2 * finish), weight
 
 
@@ -225,7 +227,7 @@ def _offer(floor: _Floor, modes: Table, calendars: Calendars, number: int, detou
             calendars, mode.calendar, operation.ready, mode.duration, mode.pausable, mode.deadline
         )
         is_barred = end > mode.deadline and mode.deadline < operation.deadline
-        time = STUCK if is_barred else start + detour * (mode.duration - operation.shortest)
+        time = STUCK if is_barred else start + detour * mode.excess
         _push(floor.heaps, floor.items, _EVENTS, time, own)
 
 

@@ -35,10 +35,7 @@ def estimate(
             graph.calendars, mode.calendar, ready, mode.duration, mode.pausable, mode.deadline
         )
         delay = worked - node.worked if mode.calendar == node.calendar else end - node.end
-        change += (
-            price(graph.hinges, fact, start, end, worked, max(0, end - mode.deadline), setup, status)[1]
-            - node.energy
-        )
+        change += price(graph.hinges, fact, mode, start, end, worked, setup, status)[1] - node.energy
         successor, gap, arc = nodes[fact.successor], fact.successor_gap, fact.arc_out
         while successor.number != status.nil:
             if successor.parent == number:

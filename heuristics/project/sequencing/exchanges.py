@@ -189,7 +189,7 @@ def draw_exchange(graph: Links, mix: Any, rng: Rng, number: int) -> tuple[int, i
         mode += mode >= node.mode
         rival = fact.first_mode + int((spot - int(spot)) * (choices - 1))
         rival += rival >= node.mode
-        if mix.prefers_quick and graph.modes[rival].duration < graph.modes[mode].duration:
+        if mix.prefers_quick and graph.modes[rival].excess < graph.modes[mode].excess:
             mode = rival
     target = int64(graph.modes[mode].machine)
     if target != machine:

@@ -10,17 +10,21 @@ from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER, offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.mode_prices import mode_prices
 from heuristics.project.sequencing.calendars import ALWAYS, Calendars, Opening, new_calendars, opening_of
-from heuristics.project.sequencing.costs import Prices, prices_of
+from heuristics.project.sequencing.costs import Prices, prices_of, with_modes
 from heuristics.project.sequencing.pools import PHASE, STUCK, USE, Pools, new_pools
 from heuristics.project.sequencing.records import ranges, record, records
 from heuristics.project.sequencing.structure import Structure, capacity_range, refusal, run_modes
 
 MODE = record(
-    whole="duration deadline", index="machine row kind calendar pausable near first_phase last_phase"
+    whole="duration deadline",
+    real="cost excess",
+    index="machine row kind calendar pausable near first_phase last_phase",
 )
 """The setup from one mode to the next is `setups[row + kind]`, with the row of the first. In a graph, `near`
-is a node that was near the operation in time when it last looked at the mode's machine."""
+is a node that was near the operation in time when it last looked at the mode's machine. `excess` is
+by how many periods it is worse than the operation's best mode, with its cost counted as time."""
 ARC = record(whole="lag gap factor", index="tail head from_start to_end next")
 """`gap` is about the time that the lag leaves from the end of the tail to the start of the head. The time
 that the arc gives is multiplied by its `factor`, which is 1 unless it weighs a tardiness."""
@@ -79,6 +83,10 @@ def plant_of(instance: Instance, structure: Structure) -> Plant | None:
     _refuse_overflow(instance, openings)
     arcs = _arcs(instance, structure.rank)
     step = max(1.0, float(np.minimum.reduceat(modes["duration"], first_mode[:-1]).mean() + setups[1:].mean()))
+    prices = with_modes(prices_of(instance, step), by_mode := mode_prices(instance), step)
+    modes["cost"] = by_mode.price[is_usable]
+    effort = modes["duration"] + modes["cost"] / prices.rate
+    modes["excess"] = effort - np.repeat(np.minimum.reduceat(effort, first_mode[:-1]), np.diff(first_mode))
     return Plant(
         first_mode=first_mode,
         modes=modes,
@@ -92,7 +100,7 @@ def plant_of(instance: Instance, structure: Structure) -> Plant | None:
         idle_kind=idle_kind,
         calendars=new_calendars(openings),
         pools=pools,
-        prices=prices_of(instance, step),
+        prices=prices,
         step=step,
     )
 

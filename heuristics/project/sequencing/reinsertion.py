@@ -58,6 +58,7 @@ def _cheapest_slot(
             cost = push * (_FLOW_SHARE * after.flow + mix.critical_flow) + haste * (
                 worked if mix.has_one_calendar else end
             )
+            cost += mode.cost
             if cost < least:
                 least, best = cost, (own, int64(after.number), start, end)
             if after.number >= graph.status[0].operations:

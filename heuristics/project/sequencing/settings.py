@@ -66,6 +66,10 @@ def settings_for(plant: Plant) -> Settings:
     )
     if prices.setup:  # A setup costs as much off the critical paths.
         mix["slack_share"], mix["thrifty"] = 1.0, np.maximum(mix["thrifty"], 0.6)
+    if modes["cost"].any():  # So does a mode.
+        mix["slack_share"], mix["reassign"], mix["prefers_quick"] = 1.0, 0.7, True
+        mix["swap"] = 0.25 if has_jobs else 0.6
+        mix["batch"] = mix["batch"] if has_setups else 0.1
     longest = 400_000
     if has_jobs:
         hot, cold = (0.06, 0.008) if has_choices else (0.1, 0.012) if is_maximum else (0.2, 0.03)

@@ -10,13 +10,14 @@ from cpmodels.core.errors import UnsupportedError
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import Ints, offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.mode_prices import mode_prices
 
 SUPPORT = features.Support(
     "the method 'sequences'",
     {
         *(features.MODES, features.SETUPS, features.PAUSES, features.START_COSTS),
         *(features.PRECEDENCES, features.MINIMUM_LAGS, features.OVERLAPS),
-        *(features.TOTAL_SETUP, features.MAX_TARDINESS),
+        *(features.TOTAL_SETUP, features.MAX_TARDINESS, features.MODE_COSTS, features.SOFT_BUDGETS),
     }.union(features.WINDOWS, features.PROFILES, features.RISING_COSTS),
 )
 
@@ -47,6 +48,8 @@ def structure_of(instance: Instance) -> Structure:
     SUPPORT.require(instance.features)
     if (instance.costs.piece_slope < 0).any():
         raise refusal("start costs that fall")
+    if not mode_prices(instance).is_counted.all():
+        raise refusal("soft budgets that need not be used up")
     runs, mode = instance.runs, run_modes(instance)
     least = np.full(len(instance.resource_names), np.iinfo(np.int64).max // 2)
     np.minimum.at(least, runs.resource, runs.amount)

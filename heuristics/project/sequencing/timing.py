@@ -174,9 +174,7 @@ def retime(graph: Graph, links: Links, pools: Pools | None, low: int, high: int,
             bound -= node.flow * nodes[node.parent].delay
             if end != node.end or start != node.start or parent != node.parent or node.state == RELINKED:
                 save(links, node)
-                energy = price(
-                    graph.hinges, fact, start, end, worked, max(0, end - mode.deadline), node.setup, status
-                )[1]
+                energy = price(graph.hinges, fact, mode, start, end, worked, node.setup, status)[1]
                 node.delay = worked - node.worked if mode.calendar == node.calendar else end - node.end
                 change += energy - node.energy
                 bound += (node.flow - node.slope) * node.delay
@@ -227,9 +225,10 @@ def keep(graph: Graph) -> None:
             continue
         fact, slope = graph.facts[old.number], 0.0
         if fact.is_priced or node.energy != 0 or old.energy != 0:
-            overrun = max(0, node.end - graph.modes[node.mode].deadline)
+            mode = graph.modes[node.mode]
+            overrun = max(0, node.end - mode.deadline)
             cost, _, slope = price(
-                graph.hinges, fact, node.start, node.end, node.worked, overrun, node.setup, status
+                graph.hinges, fact, mode, node.start, node.end, node.worked, node.setup, status
             )
             if old.number == status.first_head - 1:  # The time of the last sink is already weighted.
                 slope *= graph.facts[node.parent].urgency
