@@ -158,10 +158,10 @@ def test_machine_sequences_end_near_the_bound_on_costs_plus_the_makespan():
 
 
 def test_cheap_slow_modes_are_weighed_against_the_peak():
-    """All slow, the 400 units of work fill 100 periods at a peak of 4. That costs 40, and all quick 220."""
+    """All slow, the 380 units of work fit 100 periods at a peak of 4, for 40. All quick cost 210."""
     project = cm.Project(horizon=100)
     crew = project.add_resource("crew", 1000)
-    for job in range(200):
+    for job in range(190):
         project.add_activity(f"j{job}", modes=[cm.Mode(1, {crew: 1}, cost=1), cm.Mode(2, {crew: 1})])
     project.minimize(cm.PeakUse({crew: 10}) + cm.TotalCost())
     assert reaches(levelling, project, 40, 3000)

@@ -10,6 +10,7 @@ from cpmodels.core.jit import Ints
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.mode_prices import mode_prices
 from heuristics.project.sequencing.costs import START, prices_of
 from heuristics.project.sequencing.records import chained, record, records
 
@@ -74,7 +75,7 @@ def charges_of(instance: Instance, enter: Ints, leave: Ints, step: float) -> Cha
         weight=float(costs.lateness if by_lateness else costs.makespan),
         least_length=int(delivery[delivery > -NEVER].min()),
         horizon=int(deadline[0]) if has_limit else NEVER,
-        constant=prices.constant,
+        constant=prices.constant + mode_prices(instance).constant,
         penalty=_PENALTY * prices.rate,
         tie_break=_TIE_BREAK * prices.rate,
         rate=prices.rate,

@@ -19,6 +19,7 @@ from cpmodels.core.tables import Table
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER, Arcs, offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.mode_prices import mode_prices
 from heuristics.project.blocking.costs import Charges, charges_of
 from heuristics.project.sequencing.calendars import Calendars, new_calendars, opening_of
 from heuristics.project.sequencing.records import chained, ranges, record, records
@@ -29,7 +30,7 @@ SUPPORT = features.Support(
     {
         *(features.BLOCKING, features.SAME_ORDER, features.MODES, features.SETUPS, features.PAUSES),
         *(features.CAPACITIES, features.VARYING_CAPACITIES, features.START_COSTS),
-        *(features.MAX_TARDINESS, features.TOTAL_SETUP, features.MODE_COSTS),
+        *(features.MAX_TARDINESS, features.TOTAL_SETUP, features.MODE_COSTS, features.SOFT_BUDGETS),
     }.union(features.WINDOWS, features.HARD_LAGS, features.RISING_COSTS),
 )
 
@@ -88,6 +89,8 @@ def floor_of(instance: Instance) -> Floor | None:
     SUPPORT.require(instance.features)
     if (instance.costs.piece_slope < 0).any():
         raise refusal("start costs that fall")
+    if not mode_prices(instance).is_counted.all():
+        raise refusal("soft budgets that need not be used up")
     if not instance.by_activity(np.maximum, fitting_modes(instance).astype(np.int64)).all():
         return None
     options, owner, first_rows = _options(instance)
@@ -176,7 +179,7 @@ def _options(instance: Instance) -> tuple[Table, Ints, Ints]:
         span=np.minimum(modes.duration[mode] + instance.holds.longest[owner], NEVER),
         row=first[own] + kind * kinds[own],
         kind=kind,
-        cost=instance.prices.mode[mode],
+        cost=mode_prices(instance).price[mode],
         machine=machine,
         source=mode,
         pausable=(instance.activities.pausable | instance.holds.in_breaks)[owner],
