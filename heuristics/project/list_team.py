@@ -15,7 +15,7 @@ from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.scales.near_miss import NearMiss, near_miss
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.genetic.evolution import Evolution
-from heuristics.project.lists.search import SUPPORT, Search
+from heuristics.project.lists.search import SUPPORT, Search, suits_extended
 from heuristics.project.team import Team
 from heuristics.search.turns import Entry, Turns
 
@@ -27,7 +27,7 @@ _LONGEST_SEEDING = 600
 
 def team(instance: Instance, run: Run) -> Team | None:
     """The team for the project, after a short search, so that easy problems return at once."""
-    if not SUPPORT.covers(instance.features):
+    if not SUPPORT.covers(instance.features) or suits_extended(instance):
         return None
     first = Search(instance, run)
     first.begin(run.part("priority"))

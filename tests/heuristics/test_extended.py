@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import cpmodels as cm
 from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.scales.solving import simplest_scale
 from heuristics.project.extended.annealing import ExtendedAnnealer
 from heuristics.project.extended.search import ExtendedSearch
 from heuristics.project.priority.sampling import sample
@@ -33,7 +34,19 @@ def mixed(rng, size):
 @settings(max_examples=5 * settings.default.max_examples)
 @given(RANDOMS, st.integers(2, 7))
 def test_what_the_decoder_calls_valid_passes_the_checker_at_its_cost(rng, size):
-    project = mixed(rng, size)
+    assert_honest(mixed(rng, size))
+
+
+@given(RANDOMS)
+def test_modes_that_stand_for_leaving_out_are_priced_as_the_checker_does(rng):
+    features = FEATURES - {"exclusives", "linear", "start-costs", "non-convex", "demand-profiles"}
+    project = random_project(rng, {*rng.sample(sorted(features), 9), "mode-costs"}, size=4)
+    for own in project.activities:
+        project.update_activity(own, modes=[*own.modes, cm.Mode(0, cost=rng.randint(0, 20))])
+    assert_honest(simplest_scale(project).project)
+
+
+def assert_honest(project):
     instance, run = compile_project(project), a_run(project, 400)
     search = ExtendedSearch(instance, run)
     sample(search, run.part("priority", evaluations=30))
@@ -61,6 +74,7 @@ def test_no_search_is_below_brute_force_and_most_reach_it():
                 assert result.solution is None or optimum <= result.objective
                 reached[method].append(result.objective == optimum)
     assert all(sum(own) >= 0.75 * len(own) > 10 for own in reached.values())
+    assert sum(reached["annealing"]) >= 0.9 * len(reached["annealing"])
 
 
 @given(RANDOMS)
@@ -95,6 +109,34 @@ def test_brews_hold_their_tanks_and_wait_for_malt():
         project.add_precedence(fill, rest := project.add_activity(f"rest {k}", 5))
         project.add_group(f"brew {k}", [fill, rest], {"tanks": 1})
     assert cm.solve(project, method="priority", max_evaluations=1).objective == 4 + 20 * 7
+
+
+def test_a_hold_that_meets_a_break_moves_on_with_its_successor():
+    """Casting cannot wait through the break at 1, and the oven has room for both only from 2."""
+    project = cm.Project()
+    project.add_resource("oven", cm.Repeating([1, 0, 1, 1]))
+    cast = project.add_activity("cast", 1, {"oven": 1}, max_hold=2)
+    project.add_precedence(cast, project.add_activity("anneal", 2, {"oven": 1}), max_lag=0)
+    assert cm.solve(project, method="priority", max_evaluations=1).objective == 5
+
+
+def test_work_is_held_until_it_is_due_where_earliness_costs():
+    project = cm.Project()
+    project.add_resource("tank", [1] * 9 + [0])
+    project.add_activity(
+        "brew", 2, {"tank": 1}, due=7, max_hold=9, start_cost=cm.PiecewiseLinear([(0, 0), (1, 1)])
+    )
+    project.minimize(cm.TotalEarliness() + cm.StartCost())
+    assert cm.solve(project, method="annealing", max_evaluations=2000).objective == 0
+
+
+def test_the_first_list_takes_the_orders_that_save_most_for_their_work():
+    project = cm.Project(horizon=6)
+    project.add_resource("press")
+    for name, duration, cost in [("long", 6, 7), ("a", 3, 4), ("b", 3, 5), ("c", 2, 1)]:
+        project.add_activity(name, duration, {"press": 1}, optional=True, skip_cost=cost)
+    project.minimize(cm.TotalCost())
+    assert set(cm.solve(project, method="priority", max_evaluations=1).solution) == {"a", "b"}
 
 
 def test_auto_leaves_out_the_work_that_saves_least():

@@ -22,7 +22,7 @@ from cpmodels.project.model.records import Activity, Anchoring, Mode, Precedence
 from cpmodels.project.model.relations import leaves
 
 
-def _holding_groups(instance: Instance) -> Bools:
+def holding_groups(instance: Instance) -> Bools:
     """By activity, whether it is a group that needs a renewable resource or people."""
     holds = instance.skills.needed.sum(axis=1) > 0
     holds[instance.run_activities] = True
@@ -31,7 +31,7 @@ def _holding_groups(instance: Instance) -> Bools:
 
 def least_spans(instance: Instance) -> Ints:
     """By activity, a lower limit on `end - start` if it is a group that holds something; otherwise 0."""
-    spans, groups = np.zeros(instance.size, np.int64), np.flatnonzero(_holding_groups(instance)).tolist()
+    spans, groups = np.zeros(instance.size, np.int64), np.flatnonzero(holding_groups(instance)).tolist()
     if not groups:
         return spans
     first, members = instance.members.first.tolist(), instance.members.member.tolist()

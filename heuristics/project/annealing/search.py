@@ -32,7 +32,7 @@ from heuristics.project.annealing.walk import BEST, CURRENT, TRIAL, Scoring, Wal
 from heuristics.project.decoding import placer
 from heuristics.project.decoding.candidates import copy_row
 from heuristics.project.decoding.fast import FastDecoder, new_fast_decoder
-from heuristics.project.lists.search import EXTENDED_SUPPORT, Search, new_search
+from heuristics.project.lists.search import EXTENDED_SUPPORT, Search, new_search, suits_extended
 
 SUPPORT = features.Support("the method 'annealing'", EXTENDED_SUPPORT.handles)
 
@@ -48,9 +48,9 @@ _STEPS_AN_EVALUATION = 4
 
 def annealing(project: Project, run: Run) -> None:
     """Search until the run is done."""
-    used = compile_project(project).features
-    SUPPORT.require(used)
-    is_extended = not placer.SUPPORT.covers(used)
+    instance = compile_project(project)
+    SUPPORT.require(instance.features)
+    is_extended = not placer.SUPPORT.covers(instance.features) or suits_extended(instance)
     if search := new_search(project, run, extended=is_extended):
         annealer = (_extended_annealer if is_extended else new_annealer)(search, run)
         if annealer is None:
@@ -178,9 +178,9 @@ def shares_of_work(instance: Instance) -> Floats:
     fit."""
     runs = instance.runs
     load = runs.length * (runs.amount / np.maximum(1, peak_capacities(instance))[runs.resource])
-    work = np.bincount(instance.modes.activity[run_modes(instance)], load, instance.size) / np.diff(
-        instance.activities.first_mode
-    )
-    work += instance.shortest * (instance.skills.needed @ (1 / instance.skills.mastery.sum(axis=0).clip(1)))
+    modes = np.diff(instance.activities.first_mode) - (instance.absent >= 0)
+    people = instance.skills.needed @ (1 / instance.skills.mastery.sum(axis=0).clip(1))
+    work = np.bincount(instance.modes.activity[run_modes(instance)], load, instance.size) / modes
+    work += people * instance.by_activity(np.add, instance.modes.duration) / modes
     weight = (work / max(work.mean(), 1e-9) + 0.01) ** 1.5
     return np.asarray(weight / weight.sum())

@@ -16,12 +16,13 @@ from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.annealing.search import cost_of_a_period, shares_of_work
 from heuristics.project.extended.search import ExtendedSearch
+from heuristics.project.extended.ties import jobs
 from heuristics.project.extended.walk import BEST, CURRENT, REFRESH, Walk, anneal
 
-_HOT, _COLD = 0.3, 0.03
-_SMOOTHING, _OVERDUE, _PENALTY = 2.0, 0.2, 5.0
-"""In costs of a period: the slopes of all ends together, of an overdue end, and of violation."""
-_FIRST_CYCLE, _FULL_HEAT, _LONGEST_CYCLE = 20, 500, 20_000
+_HOT, _COLD = 0.6, 0.05
+_SMOOTHING, _OVERDUE, _PENALTY = 2.0, 0.2, 1.0
+"""In costs of a period: the slopes of all ends together, of an overdue end, and the least of violation."""
+_FIRST_CYCLE, _FULL_HEAT, _LONGEST_CYCLE = 30, 1000, 20_000
 """Lengths of cycles, in moves for each activity."""
 
 
@@ -33,10 +34,18 @@ class ExtendedAnnealer:
         size, duration = instance.size, max(1.0, float(decoder.instance.shortest.mean()))
         rate = _cost_of_a_period(instance, duration)
         self._temperature = rate * duration
+        job = jobs(instance)
         self._walk = Walk(
             orders=np.zeros((3, size), np.uint32),
             genes=np.zeros((3, size), decoder.plan.genes.dtype),
-            activities=table(size, "seen", ideal=decoder.space.ideal, tail=decoder.network.tails[size:]),
+            activities=table(
+                size,
+                *("seen", "swapped"),
+                ideal=decoder.space.ideal,
+                tail=decoder.network.tails[size:],
+                job=np.where(np.bincount(job)[job] > 1, job, -1),
+                is_wanted=decoder.gains > 0,
+            ),
             slope=_SMOOTHING * rate * shares_of_work(instance) * (not decoder.timed),
             energy=np.zeros((2, size)),
             signatures=np.zeros((2, size), np.int64),
@@ -47,6 +56,7 @@ class ExtendedAnnealer:
             status=table(
                 1,
                 *("step", "stage", "position", "held", "aim", "next_aim", "last_end", "next_end"),
+                "is_invalid",
                 violation=[NEVER],
                 cost=[NEVER],
                 is_timed=[decoder.timed],
@@ -55,7 +65,8 @@ class ExtendedAnnealer:
             ),
             total=np.zeros(1),
             overdue_slope=_OVERDUE * rate,
-            penalty=_PENALTY * rate,
+            least_penalty=_PENALTY * rate,
+            penalty=np.full(1, _PENALTY * rate),
         )
         self._pool, self._caps = decoder.new_candidates(1), decoder.draw_caps(search.rng)
         self._length = self._step = self._steps = 0
@@ -84,11 +95,11 @@ class ExtendedAnnealer:
             self._walk.status,
         )
         size, caps = search.instance.size, search.decoder.draw_caps(search.rng)
-        growth = 2.0 if (caps == NEVER).all() else 1.2  # Each cycle tries one set of limits on the peaks.
+        growth = 3.0 if (caps == NEVER).all() else 1.2  # Each cycle tries one set of limits on the peaks.
         self._length = int(np.clip(growth * self._length, _FIRST_CYCLE * size, _LONGEST_CYCLE * size))
         pace = self._steps / max(1e-9, whole.elapsed - self._began)
         left = whole.evaluations_left if whole.counted else pace * whole.time_left
-        if left and left < growth * self._length:
+        if left and left < 2 * self._length:
             self._length = max(1, int(left))
         own_best = NEVER if status["violation"][0] else int(status["cost"][0])
         if search.fetch_incumbent(run, pool, 0, min(own_best, self._known)):
@@ -114,7 +125,7 @@ class ExtendedAnnealer:
         is_wanted &= (prices[activities["first_mode"]] < activities["skip_price"]) & (
             self._search.instance.costs.makespan == 0
         )
-        self._walk.orders[CURRENT], genes["seed"] = pool.order[0], 0
+        self._walk.orders[CURRENT], genes["seed"], genes["end_target"] = pool.order[0], 0, 0
         genes["mode"] = np.where(is_wanted, activities["first_mode"], pool.mode[0])
         genes["chooses"] = is_wanted * activities["may_choose"]
         if self._search.decoder.timed:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from bounds.project.network import LagNetwork
-from cpmodels.core.jit import Ints
+from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.arrays import NEVER, Rows, frozen
 from cpmodels.project.compiled.instance import Instance
@@ -19,6 +19,8 @@ from heuristics.project.decoding.space import needs_timing
 from heuristics.project.extended.lists import decode_lists
 from heuristics.project.extended.records import RECORD
 from heuristics.project.extended.tables import new_plan, saved, within_groups
+from heuristics.project.extended.ties import chosen_together
+from heuristics.project.lists.skips import with_skips
 from heuristics.search.rng import Rng
 
 
@@ -46,9 +48,13 @@ def all_done(instance: Instance) -> Instance:
 
 
 class ExtendedDecoder(Decoder):
-    """Its `instance` is `all_done`. It keeps its best schedule itself, since a candidate has no staff."""
+    """It keeps its best schedule itself, since a candidate has no staff.
 
-    def __init__(self, instance: Instance, halt: bytearray) -> None:
+    `whole` is the project `with_skips`, and `instance` is that with `all_done`.
+    """
+
+    def __init__(self, stated: Instance, halt: bytearray) -> None:
+        self._stated, instance = stated, with_skips(stated)
         super().__init__(all_done(instance), fast=False, halt=halt)
         self.whole, self._dense, self.network = instance, None, LagNetwork(self.instance)
         self.earliest = self.network.earliest.time[: instance.size]
@@ -67,6 +73,15 @@ class ExtendedDecoder(Decoder):
     def tail(self) -> Ints:
         """By activity, the least time from its start to the makespan."""
         return self.network.tails[: self.instance.size]
+
+    @cached_property
+    def gains(self) -> Floats:
+        """By optional activity, the most that is saved by doing it and all that is chosen with it."""
+        whole, sets = self.whole, chosen_together(self.whole)
+        prices, optional = whole.prices.mode.copy(), whole.absent >= 0
+        prices[whole.absent[optional]] = NEVER
+        gains = (whole.prices.mode[whole.absent] - whole.by_activity(np.minimum, prices)) * optional
+        return np.asarray(np.bincount(sets, gains.clip(0))[sets] * optional, np.float64)
 
     def decode(
         self,
@@ -115,7 +130,7 @@ class ExtendedDecoder(Decoder):
 
     def load(self, schedule: Schedule, pool: Candidates, row: int, objective: int = NEVER) -> None:
         """Put a schedule into a pool. What it leaves out comes where it might have been."""
-        start, end, mode = self.whole.arrays(schedule)
+        start, end, mode = self._stated.arrays(schedule)
         parked = np.minimum(self.instance.activities.deadline, end.max())
         start, end = (np.where(mode == self.whole.absent, parked, times) for times in (start, end))
         pool.start[row], pool.end[row], pool.mode[row] = start, end, mode
@@ -141,6 +156,7 @@ class ExtendedDecoder(Decoder):
                 for activity in np.flatnonzero(own["slot"] == own["own_slot"]).tolist():
                     team = runs[slice(*modes["first_run"][own["slot"][activity] :][:2])]
                     staff[activity, team["resource"]] = team["skill"]
-            return whole.schedule(own["start"], own["end"], own["mode"], staff)
+            start, end = (np.maximum(own[point], own["release"]) for point in ("start", "end"))
+            return self._stated.schedule(start, end, own["mode"], staff)
 
         run.propose(whole.unscale(cost), schedule)

@@ -9,7 +9,7 @@ from heuristics.project.decoding.placing import work_done_at
 from heuristics.project.decoding.tables import Usage
 from heuristics.project.decoding.timeline import add_load
 from heuristics.project.extended.ledgers import between_setups, enter, within_stocks
-from heuristics.project.extended.records import LATEST, REGARDLESS, STRICT, Plan
+from heuristics.project.extended.records import LATEST, REGARDLESS, STRICT, Ledgers, Plan
 from heuristics.project.extended.room import room_for
 from heuristics.project.extended.staffing import forget_people, scrambled, staff
 
@@ -74,9 +74,8 @@ def reserve(usage: Usage, status: Table, own: Table, wanted: bool) -> None:
 
 
 @inner
-def occupy(plan: Plan, activity: int, sign: int) -> None:
-    """Take what an activity needs, or with a `sign` of -1 give it back. An open one has produced nothing."""
-    usage, ledgers, own, status = plan.usage, plan.ledgers, plan.activities[activity], plan.status[0]
+def use_resources(usage: Usage, ledgers: Ledgers, own: Table, activity: int, sign: int) -> int:
+    """Take the resources and the people of an activity, or give them back. Returns a hash of them."""
     mode, signature = usage.modes[own.slot], (own.start * 1_000_003 + own.end) % NEVER
     for run in usage.runs[mode.first_run : usage.modes[own.slot + 1].first_run]:
         begin, end = own.start + run.offset, own.start + run.offset + run.length
@@ -92,6 +91,14 @@ def occupy(plan: Plan, activity: int, sign: int) -> None:
                 book = ledgers.books[usage.resources[run.resource].book]
                 enter(book, ledgers.entries, begin, run.kind, activity, sign)
         signature = scrambled(signature, run.resource)
+    return int(signature)
+
+
+@inner
+def occupy(plan: Plan, activity: int, sign: int) -> None:
+    """Take what an activity needs, or with a `sign` of -1 give it back. An open one has produced nothing."""
+    usage, ledgers, own, status = plan.usage, plan.ledgers, plan.activities[activity], plan.status[0]
+    signature = use_resources(usage, ledgers, own, activity, sign)
     for change in ledgers.changes[own.first_change : own.last_change]:
         book = ledgers.books[change.stock]
         if change.taken:

@@ -56,12 +56,17 @@ def finish(plan: Plan, costs: Costs, record: Ints) -> None:
 
 @inlined
 def note_times(plan: Plan, order: Indices, start: Ints, end: Ints) -> None:
-    """Write down the times. An absent activity's keeps it behind those that left it no room."""
+    """Note the times. An absent activity stays behind those that left it no room, up to its successors."""
     latest = 0
     for activity in order:
         own = plan.activities[activity]
         latest = max(latest, own.start)
         start[activity] = min(latest, own.deadline) if own.state == ABSENT else own.start
+    for rank in range(len(order) - 1, -1, -1):
+        activity = order[rank]
+        own = plan.activities[activity]
+        for arc in plan.outgoing[own.first_out : own.last_out if own.state == ABSENT else 0]:
+            start[activity] = min(start[activity], start[arc.head] if arc.orders else latest)
         end[activity] = max(start[activity], own.end)
 
 
@@ -86,7 +91,7 @@ def decode_lists(
         order, noise = pool.order[row], uniform(rng) ** 3
         for activity in range(size):
             own, gene = plan.activities[activity], plan.genes[activity]
-            gene.mode = pool.mode[row, activity]
+            gene.mode, gene.end_target = pool.mode[row, activity], 0
             gene.chooses = own.may_choose and gene.mode != own.absent and uniform(rng) < remode
             gene.seed = below(rng, SEEDS) if own.team_size and uniform(rng) < noise else 0
             if pool.target.shape[1]:

@@ -69,8 +69,8 @@ class Plan(NamedTuple):
     crew: Crew
     activities: Table
     genes: Table
-    """By activity: `mode`; `chooses`, if the decoder is to pick the mode; `target`; `lenient`; and `seed`,
-    which varies its preference among people."""
+    """By activity: `mode`; `chooses`, if the decoder is to pick the mode; `target` and `end_target`, the
+    least start and end; `lenient`; and `seed`, which varies its preference among people."""
     outgoing: Table
     incoming: Table
     """The arcs by tail and by head. One that `orders` makes its head wait until its tail is placed. One that

@@ -89,3 +89,19 @@ def reach(usage: Usage, arc: Table, tail: Table) -> int:
     if arc.calendar < 0:
         return int(time + arc.value)
     return _after_working_lag(usage.resources, usage.steps, arc.calendar, time, arc.value)
+
+
+@inner
+def shortfall(usage: Usage, arc: Table, tail: Table, point: int) -> int:
+    """By how many periods, of its calendar if it has one, a broken arc is too short for its head."""
+    time = tail.end if arc.from_end else tail.start
+    if arc.calendar < 0:
+        return int(time + arc.value - point)
+    kept, broken = min(0, point - time), arc.value
+    while broken - kept > 1:
+        lag = (kept + broken) // 2
+        if _after_working_lag(usage.resources, usage.steps, arc.calendar, time, lag) <= point:
+            kept = lag
+        else:
+            broken = lag
+    return int(arc.value - kept)

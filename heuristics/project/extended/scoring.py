@@ -10,7 +10,7 @@ from heuristics.project.decoding.placer import MISFIT_VIOLATION
 from heuristics.project.decoding.scoring import own_cost
 from heuristics.project.extended.ledgers import setup_between, stock_faults
 from heuristics.project.extended.records import ABSENT, PLACED, TO_GROUP, Plan
-from heuristics.project.extended.room import reach
+from heuristics.project.extended.room import reach, shortfall
 
 
 @inner
@@ -35,7 +35,7 @@ def _score_arcs(plan: Plan, own: Table) -> None:
             first_start, last_end = min(first_start, tail.start), max(last_end, tail.end)
         time, point = reach(plan.usage, arc, tail), own.end if arc.to_end else own.start
         if time > point and arc.weight:
-            own.cost += arc.weight * (time - point)
+            own.cost += arc.weight * shortfall(plan.usage, arc, tail, point)
         elif time > point:
             tail.fault += time - point if time < NEVER else MISFIT_VIOLATION
     if first_start < NEVER:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from cpmodels.core.jit import Floats
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.candidates import Candidates
 from heuristics.project.extended.decoder import ExtendedDecoder
+from heuristics.project.extended.ties import chosen_together, held_together
 from heuristics.project.lists.rules import Sampler
 from heuristics.project.lists.search import Search
 from heuristics.search.rng import new_rng
@@ -24,26 +25,18 @@ class ExtendedSampler(Sampler):
     """It also chooses what to leave out."""
 
     _decoder: ExtendedDecoder
+    _has_chosen = False
 
     def _choose_modes(self, pool: Candidates, count: int) -> None:
         """The first candidate leaves out what gains nothing by being done. The others vary that."""
-        is_first = "_gains" not in vars(self)
-        gains, absent, random = self._gains, self._decoder.whole.absent, self._random
+        gains, absent, random = self._decoder.gains, self._decoder.whole.absent, self._random
         super()._choose_modes(pool, count)
         if (absent >= 0).any():
             noise = random.random((count, 1)) ** 3
-            noise[0] *= not is_first
+            noise[0] *= self._has_chosen
             is_left_out = (gains <= 0) ^ (random.random((count, len(absent))) < noise)
             pool.mode[:count] = np.where(is_left_out & (absent >= 0), absent, pool.mode[:count])
-
-    @cached_property
-    def _gains(self) -> Floats:
-        """By activity, what doing it saves at most; 0 unless it is optional."""
-        whole = self._decoder.whole
-        prices, optional = whole.prices.mode.copy(), whole.absent >= 0
-        prices[whole.absent[optional]] = NEVER
-        gains = whole.prices.mode[whole.absent] - whole.by_activity(np.minimum, prices)
-        return np.asarray(gains * optional, np.float64)
+        self._has_chosen = True
 
     @cached_property
     def _work(self) -> Floats:
@@ -57,14 +50,27 @@ class ExtendedSampler(Sampler):
         return np.asarray(work)
 
     def _all_rules(self) -> Iterator[Floats]:
-        """With optional work, first what must be done, and then what saves most for its work."""
-        instance, is_sure = self._decoder.instance, self._decoder.whole.absent < 0
-        if self._gains.any():
-            work = np.minimum.reduceat(self._work, instance.activities.first_mode[:-1])
-            merit = np.where(is_sure, np.inf, self._gains / (work + 0.01 * work.mean() + 1e-9))
-            order = np.lexsort((-self._decoder.tail, instance.activities.deadline, -merit))
+        """Where resources are held, each rule comes first with the sets that hold them kept together."""
+        sets = held_together(self._decoder.whole)
+        for keys in chain(self._merit_rule(), super()._all_rules()):
+            if np.bincount(sets).max() > 1:
+                urgency = np.full(sets.max() + 1, np.inf)
+                np.minimum.at(urgency, sets, keys)
+                yield np.argsort(np.lexsort((self._decoder.earliest, sets, urgency[sets]))).astype(np.float64)
+            yield keys
+
+    def _merit_rule(self) -> Iterator[Floats]:
+        """With skip costs, first what must be done, and then what saves most for its work."""
+        decoder, instance = self._decoder, self._decoder.instance
+        if decoder.gains.any():
+            sets = chosen_together(decoder.whole)
+            work = np.bincount(sets, np.minimum.reduceat(self._work, instance.activities.first_mode[:-1]))[
+                sets
+            ]
+            merit = decoder.gains / (work + 0.01 * work.mean() + 1e-9)
+            merit[decoder.whole.absent < 0] = np.inf
+            order = np.lexsort((-decoder.tail, instance.activities.deadline, -merit))
             yield np.argsort(order).astype(np.float64)
-        yield from super()._all_rules()
 
 
 class ExtendedSearch(Search):
@@ -75,7 +81,7 @@ class ExtendedSearch(Search):
     def __init__(self, instance: Instance, run: Run, stream: int = 0) -> None:
         self.decoder, self.rng = ExtendedDecoder(instance, run.halt), new_rng(run.seed, stream)
         self.sampler = ExtendedSampler(self.decoder, run, self.rng)
-        self._set_up(instance)
+        self._set_up(self.decoder.whole)
 
     def begin(self, run: Run) -> None:
         """Decode the first rule with the modes that cost least, which measures `rate`."""

@@ -14,7 +14,7 @@ from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER
 from heuristics.project.decoding.lookback import next_floor
 from heuristics.project.decoding.mending import mend_row
-from heuristics.project.extended.fitting import earliest_fit, occupy, reserve
+from heuristics.project.extended.fitting import earliest_fit, occupy, reserve, use_resources
 from heuristics.project.extended.ledgers import stock_faults
 from heuristics.project.extended.records import (
     ABSENT,
@@ -33,6 +33,8 @@ from heuristics.project.extended.room import reach
 
 _PATIENCE, _GOES_LAST = 20, 14
 """After the first number of ejections an activity stays. At the second it goes behind all that is placed."""
+_CATCHES_UP = 5
+"""From so many on it skips the crowded past, and each brings it a `stride` nearer the `last_start`."""
 _SHIFTS_AT_LEAST_SPAN = 2
 """A group that had to move this often then looks only for gaps as long as its members last took."""
 
@@ -83,7 +85,7 @@ def _must_wait(plan: Plan, own: Table) -> bool:
 @inlined
 def _limits(plan: Plan, own: Table, gene: Table) -> tuple[int, int, int, int]:
     """The least start and end; and of the members so far, the first start and the last to end, or -1."""
-    ready, least_end = max(own.least_start, own.release, gene.target), own.least_end
+    ready, least_end = max(own.least_start, own.release, gene.target), max(own.least_end, gene.end_target)
     first_start, last = NEVER, -1
     for arc in plan.incoming[own.first_in : own.last_in]:
         tail = plan.activities[arc.tail]
@@ -138,6 +140,23 @@ def _lend(plan: Plan, own: Table, is_lent: bool) -> None:
             reserve(plan.usage, plan.status[0], head, not is_lent)
 
 
+@inner
+def _lift_successors(plan: Plan, own: Table, is_lifted: bool) -> bool:
+    """Take off the resources those that start after an activity ends, or put them back. True if any exist.
+
+    They need not stand in its way, since whichever of them it then overlaps is ejected.
+    """
+    has_any = False
+    for arc in plan.outgoing[own.first_out : own.last_out]:
+        head = plan.activities[arc.head]
+        follows = arc.from_end and not arc.to_end and not arc.weight and arc.value >= 0 and arc.calendar < 0
+        may_go = head.state == PLACED and head.ejections < _PATIENCE
+        if follows and may_go and is_lifted != (head.is_lifted != 0):
+            use_resources(plan.usage, plan.ledgers, head, arc.head, -1 if is_lifted else 1)
+            head.is_lifted, has_any = is_lifted, True
+    return has_any
+
+
 @inlined
 def _try_to_place(plan: Plan, activity: int) -> tuple[bool, int]:
     """Whether the activity was placed or left out; and a member that must end later for it, or -1."""
@@ -145,8 +164,12 @@ def _try_to_place(plan: Plan, activity: int) -> tuple[bool, int]:
     ready, least_end, first_start, last = _limits(plan, own, plan.genes[activity])
     is_new, span, changes = own.start < 0, own.span, status.changes
     ready = max(ready, status.floor if is_new else status.busy_until * (own.ejections == _GOES_LAST))
+    if _CATCHES_UP <= own.ejections < _GOES_LAST:
+        ready = max(ready, status.last_start - status.stride * (_GOES_LAST - 1 - own.ejections))
     if own.is_group:
         own.least_start = ready  # Its members start no earlier.
+    if own.starts_late and not own.pending and not is_new:
+        ready = max(ready, least_end - plan.usage.modes[own.mode].duration)
     if last >= 0:
         ready, least_end = max(ready, first_start), max(least_end, plan.activities[last].end)
         span = plan.activities[last].end - first_start if own.shifts >= _SHIFTS_AT_LEAST_SPAN else span
@@ -154,14 +177,19 @@ def _try_to_place(plan: Plan, activity: int) -> tuple[bool, int]:
         leave_out(plan, own)
         return True, -1
     _lend(plan, own, True)
-    has_stocks = own.first_change < own.last_change
+    has_stocks, has_lifted = own.first_change < own.last_change, False
     while True:
         start, end = _fit_in_best_mode(plan, activity, ready, least_end, span)
+        if start > ready and not is_new and not has_lifted and _lift_successors(plan, own, True):
+            has_lifted = True
+            continue
         waits = status.reserved > 0 or (has_stocks and own.licence == STRICT)
         most = (BORROWING if own.may_drop else REGARDLESS) if has_stocks else status.has_soft_capacity
         if start < NEVER or waits or own.licence >= most:
             break
         own.licence += 1
+    if has_lifted:
+        _lift_successors(plan, own, False)
     _lend(plan, own, False)
     status.changes = changes
     if start == NEVER and waits:
@@ -180,6 +208,7 @@ def _try_to_place(plan: Plan, activity: int) -> tuple[bool, int]:
     own.shifts += last >= 0 and start > ready
     own.least_start = own.least_start if own.is_group and start == ready else start
     own.start, own.end, status.busy_until = start, end, max(status.busy_until, end)
+    status.last_start = max(status.last_start, start)
     occupy(plan, activity, 1)
     set_state(plan.activities, plan.outgoing, own, PLACED)
     if is_new and not own.is_group:

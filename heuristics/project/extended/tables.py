@@ -10,7 +10,7 @@ import numpy as np
 from bounds.project.extended.groups import least_spans
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.tables import Table, table
-from cpmodels.project.compiled.arrays import MODE, NEVER, offsets
+from cpmodels.project.compiled.arrays import MODE, NEVER, START, offsets
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.decoding.lookback import FIRST_FLOOR
 from heuristics.project.decoding.tables import Tables, Usage, new_tables
@@ -21,7 +21,8 @@ _MOST_CYCLES = 10_000
 _LONGEST_LOG = 64
 _WORKING_FIELDS = (
     *("state", "mode", "slot", "rank", "least_start", "least_end", "ejections", "shifts", "failed_at"),
-    *("is_urgent", "is_open", "is_begun", "is_settled", "is_reserved", "is_lent", "cost", "fault"),
+    *("is_urgent", "is_open", "is_begun", "is_settled", "is_reserved", "is_lent", "is_lifted"),
+    *("cost", "fault"),
 )
 
 
@@ -38,17 +39,9 @@ def new_plan(instance: Instance, ordering: Bools, halt: bytearray) -> Plan:
     activities = _activities(instance, terms, own_slot=own_slot, **staffing, **stocking, **linking)
     status = table(
         1,
-        *(
-            "first_load",
-            "queued",
-            "logged",
-            "reserved",
-            "changes",
-            "repairs",
-            "signature",
-            "violation",
-            "cost",
-        ),
+        *("first_load", "queued", "logged", "reserved", "changes", "repairs", "signature", "last_start"),
+        *("violation", "cost"),
+        stride=[math.ceil(instance.holds.longest_work.mean())],
         busy_until=[instance.stocks.delivery_time.max(initial=0)],
         floor=FIRST_FLOOR[:1],
         last_least=FIRST_FLOOR[1:2],
@@ -71,7 +64,7 @@ def new_plan(instance: Instance, ordering: Bools, halt: bytearray) -> Plan:
         ledgers=Ledgers(books, entries, *ledgers[2:]),
         crew=crew._replace(skills=skills),
         activities=activities,
-        genes=table(size, "mode", "chooses", "target", "lenient", "seed", "is_pinned"),
+        genes=table(size, "mode", "chooses", "target", "end_target", "lenient", "seed", "is_pinned"),
         outgoing=outgoing,
         incoming=incoming,
         rows=rows,
@@ -134,6 +127,7 @@ def _activities(instance: Instance, terms: Table, **given: Ints) -> Table:
         in_breaks=instance.holds.in_breaks,
         is_group=is_group,
         span=least_spans(instance),
+        starts_late=_loses_nothing_by_a_late_start(instance),
         first_mode=first_mode[:-1],
         last_mode=last_mode,
         absent=instance.absent,
@@ -149,6 +143,19 @@ def _activities(instance: Instance, terms: Table, **given: Ints) -> Table:
         max_tardiness=prices.max_tardiness,
         **given,
     )
+
+
+def _loses_nothing_by_a_late_start(instance: Instance) -> Bools:
+    """By activity, whether it may hold, and only its end matters. It then starts later rather than hold."""
+    lags, working, rows, costs = instance.lags, instance.working_lags, instance.rows, instance.costs
+    is_free = (instance.holds.longest > 0) & (np.diff(instance.members.first) == 0)
+    is_free &= (instance.activities.pausable == 0) & (instance.stocks.consumed.sum(axis=1) == 0)
+    is_free &= (np.diff(costs.first_piece) == 0) & (instance.prices.start <= 0)
+    for tied in (lags.tail[lags.from_end == 0], working.tail[working.from_end == 0], instance.members.member):
+        is_free[tied] = False
+    is_free[rows.subject[rows.kind == START]] = False
+    is_free[instance.run_activities[instance.runs.offset > 0]] = False
+    return np.asarray(is_free)
 
 
 def _arcs(instance: Instance, ordering: Bools) -> tuple[Table, Table, dict[str, Ints]]:

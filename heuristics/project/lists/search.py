@@ -22,6 +22,7 @@ from cpmodels.project.model.schedule import Schedule
 from heuristics.project.decoding.candidates import Candidates, best_row
 from heuristics.project.decoding.decoder import Decoder
 from heuristics.project.lists.rules import Sampler
+from heuristics.project.lists.skips import has_skip_mode
 from heuristics.project.retiming.timing import retime
 from heuristics.search.rng import new_rng
 
@@ -105,9 +106,9 @@ class Search:
 
 
 def suits_extended(instance: Instance) -> bool:
-    """Whether the project needs the extended decoder, and that covers it."""
-    is_covered = EXTENDED_SUPPORT.covers(instance.features) and not SUPPORT.covers(instance.features)
-    return is_covered and not _needs_too_many_skills(instance)
+    """Whether the project needs the extended decoder or gains by it, and that covers it."""
+    is_wanted = not SUPPORT.covers(instance.features) or bool(has_skip_mode(instance).any())
+    return is_wanted and EXTENDED_SUPPORT.covers(instance.features) and not _needs_too_many_skills(instance)
 
 
 def _needs_too_many_skills(instance: Instance) -> bool:
@@ -123,7 +124,8 @@ def new_search(
     `extended`, the extended decoder is used even if the project does not need it.
     """
     instance = compile_project(project)
-    is_extended, name = extended or not SUPPORT.covers(instance.features), f"the method '{run.method}'"
+    is_extended = extended or not SUPPORT.covers(instance.features) or suits_extended(instance)
+    name = f"the method '{run.method}'"
     replace(EXTENDED_SUPPORT if is_extended else SUPPORT, name=name).require(instance.features)
     if _needs_too_many_skills(instance):
         raise UnsupportedError(f"{name} staffs at most {_MOST_SKILLS_OF_AN_ACTIVITY} skills of one activity")
