@@ -140,3 +140,28 @@ def test_a_gain_by_delay_is_followed_to_the_end_of_a_long_maximum_lag(pair):
     project.minimize(a.end - b.start)
     result = cm.solve(project, workers=1)
     assert (result.status, result.objective) == ("optimal", -500)
+
+
+def test_a_least_use_that_repeats_is_not_unrolled_to_a_far_horizon():
+    project = cm.Project(horizon=10**10)
+    project.add_resource("oven", minimum=cm.Repeating([1, 0]))
+    for name in "ab":
+        project.add_activity(name, 1, {"oven": 1})
+    project.minimize(-project.activity("b").end)
+    result = cm.solve(project, method="cpsat", workers=1)
+    assert (result.status, result.objective) == ("optimal", -3)  # Periods 0 and 2 need one each.
+
+
+@pytest.mark.parametrize("origin", [5, 1_900_000_000])
+def test_a_least_use_moves_with_the_origin(origin):
+    project, window = cm.Project(), [(0, 0), (origin + 7, 1), (origin + 9, 0)]
+    project.add_resource("oven", cm.Repeating([1] * 9 + [0]), minimum=cm.Steps(window))
+    project.add_activity("bake", 2, {"oven": 1}, release=origin, pausable=True)
+    result = cm.solve(project, method="cpsat", workers=1)
+    assert (result.status, result.objective) == ("optimal", origin + 9)
+
+
+@pytest.mark.parametrize("staff", [True, {"a": 1}, {"a": {"ann": ["weld"]}}, {"a": {1: "weld"}}])
+def test_a_schedule_refuses_staff_of_another_shape(staff):
+    with pytest.raises(cm.InputError):
+        cm.Schedule({"a": cm.Scheduled(0, 1)}, staff)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from cpmodels.core.threads import heeding
 from cpmodels.project.compiled.arrays import NEVER, Ints
 from cpmodels.project.compiled.horizon import spelt_out
-from cpmodels.project.compiled.scales.change import changes
+from cpmodels.project.compiled.scales.change import Profile, changes
 from cpmodels.project.cpsat.definitions import Term, bounds
 from cpmodels.project.cpsat.intervals import intervals_of
 from cpmodels.project.cpsat.variables import Variables
@@ -72,12 +73,26 @@ def _keep_minimum(variables: Variables, index: int, resource: Resource, least_en
         begin, end = (define.either(use.present, point, 0) for point in (use.begin, use.end))
         intervals += [_between(variables, 0, begin), _between(variables, end, until)]
         demands += [use.run.amount] * 2
-    floor, last = as_profile(resource.minimum or 0), max(variables.horizon, least_end)
-    times = {time for profile in (floor, resource.profile) for time, _ in changes(profile, 0, last)}
-    for first, following in pairwise(sorted({*times, last})):
-        if least := floor.at(first) if resource.capacity_at(first) else 0:
-            if least > total:
-                variables.model.add(until <= first)
-            intervals.append(_between(variables, first, following))
-            demands.append(min(least, total))
+    # All activities together can cover only so many periods, which ends a minimum that repeats for ever.
+    periods_left = sum(variables.instance.longest.tolist())
+    for first, following, least in _required(resource, max(variables.horizon, least_end)):
+        if least > total or following - first > periods_left:
+            variables.model.add(until <= first + (0 if least > total else periods_left))
+        intervals.append(_between(variables, first, following))
+        demands.append(min(least, total))
+        if least > total or (periods_left := periods_left - (following - first)) < 0:
+            break
     variables.model.add_cumulative(intervals, demands, total)
+
+
+def _required(resource: Resource, until: int) -> Iterator[tuple[int, int, int]]:
+    """Each stretch outside breaks that has a minimum, as (begin, end, minimum)."""
+    for begin, end, least in _stretches(as_profile(resource.minimum or 0), 0, until):
+        for first, following, capacity in _stretches(resource.profile, begin, end) if least else ():
+            if capacity:
+                yield first, following, least
+
+
+def _stretches(profile: Profile, begin: int, end: int) -> Iterator[tuple[int, int, int]]:
+    steps = heeding(chain(changes(profile, begin, end), [(end, 0)]))
+    return ((time, following, value) for (time, value), (following, _) in pairwise(steps) if time < following)

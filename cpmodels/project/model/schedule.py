@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cpmodels.core.displayable import Displayable
 from cpmodels.core.errors import InputError, quote
-from cpmodels.project.model.records import Activity, name_of
+from cpmodels.project.model.records import Activity, Resource, name_of
 
 
 class Scheduled(NamedTuple):
@@ -44,7 +44,7 @@ class Schedule(Mapping[str, Scheduled], Displayable):
     Raises
     ------
     InputError
-        If an entry is no `Scheduled`.
+        If an entry is no `Scheduled`, or a team is no mapping from people to skills.
 
     Examples
     --------
@@ -60,8 +60,10 @@ class Schedule(Mapping[str, Scheduled], Displayable):
         self._entries = dict(entries)
         if set(map(type, self._entries)) - {str} or set(map(type, self._entries.values())) - {Scheduled}:
             self._entries = {name_of(key, Activity): _scheduled(key, own) for key, own in entries.items()}
+        if not isinstance(staff, Mapping | None):
+            raise InputError(f"staff must map activities to their people, not {quote(staff)}")
         teams = ((name_of(key, Activity), team) for key, team in (staff or {}).items() if team)
-        self._teams = {name: dict(team) for name, team in teams if name in self._entries}
+        self._teams = {name: _team(name, team) for name, team in teams if name in self._entries}
 
     def __getitem__(self, activity: Activity | str) -> Scheduled:
         return self._entries[activity.name if isinstance(activity, Activity) else activity]
@@ -106,6 +108,12 @@ def _scheduled(activity: object, entry: object) -> Scheduled:
     if not isinstance(entry, tuple | list) or len(entry) != len(Scheduled._fields):
         raise InputError(f"the entry of {quote(activity)} must be a Scheduled, not {quote(entry)}")
     return Scheduled(*entry)
+
+
+def _team(activity: str, team: object) -> dict[str, str]:
+    if not isinstance(team, Mapping) or not all(isinstance(skill, str) for skill in team.values()):
+        raise InputError(f"the staff of {quote(activity)} must map people to skills, not {quote(team)}")
+    return {name_of(person, Resource): skill for person, skill in team.items()}
 
 
 class _Staff(Mapping[Activity | str, Mapping[str, str]]):

@@ -12,7 +12,7 @@ from functools import cache
 from cpmodels.core.linear import Expression, Relation
 from cpmodels.project.model.objectives import Objective, combined
 from cpmodels.project.model.piecewise import PiecewiseLinear
-from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.profiles import Capacity, Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Resource, Stock
 from cpmodels.project.model.schedule import Schedule, Scheduled
@@ -48,6 +48,10 @@ class Change:
     def capacity(self, profile: Profile) -> Profile:
         """The capacity of a renewable resource, on the new scale."""
         return profile
+
+    def minimum(self, minimum: Capacity) -> Capacity:
+        """The least use of a resource, on the new scale."""
+        return minimum
 
     def comparison(self, comparison: Relation) -> Relation:
         """A linear constraint, on the new scale."""
@@ -141,7 +145,14 @@ class Change:
     def _resource(self, resource: Resource, capacity: Callable[[Profile], Profile]) -> Resource:
         if not resource.renewable:
             return replace(resource, weight=resource.weight and resource.weight / self.cost_unit)
-        return replace(resource, capacity=capacity(resource.profile), calendar=None, working_capacity=None)
+        minimum = resource.minimum and self.minimum(resource.minimum)
+        return replace(
+            resource,
+            capacity=capacity(resource.profile),
+            calendar=None,
+            working_capacity=None,
+            minimum=minimum,
+        )
 
     def _activity(self, activity: Activity) -> Activity:
         cost = activity.start_cost

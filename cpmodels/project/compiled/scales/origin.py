@@ -9,14 +9,12 @@ from itertools import accumulate
 from cpmodels.core.linear import Relation
 from cpmodels.project import features
 from cpmodels.project.compiled.scales.change import Change, Profile, changes
-from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.model.profiles import Capacity, Repeating, Steps, as_profile
 from cpmodels.project.model.project import Project
-from cpmodels.project.model.records import Activity, Stock
+from cpmodels.project.model.records import Activity, Resource, Stock
 from cpmodels.project.model.schedule import Scheduled
 
-SUPPORT = features.Support(
-    "the change of origin", features.EXTENDED - features.WORKING_TIME - {features.LEAST_USE}
-)
+SUPPORT = features.Support("the change of origin", features.EXTENDED - features.WORKING_TIME)
 
 
 class Origin(Change):
@@ -52,6 +50,11 @@ class Origin(Change):
             (time - origin, value) for time, value in changes(profile, origin, first + profile.period)
         )
         return Repeating(steps, profile.period, first - origin)
+
+    def minimum(self, minimum: Capacity) -> Capacity:
+        if isinstance(minimum, tuple):  # Its length says until when it holds.
+            return minimum[self._origin :] or minimum[-1]
+        return self.capacity(as_profile(minimum))
 
     def comparison(self, comparison: Relation) -> Relation:
         moved = self._origin * sum(own for variable, own in comparison.terms.items() if variable.is_time)
@@ -104,7 +107,13 @@ def find_origin(project: Project, used: features.Features) -> Origin | None:
     is_exact = _costs_move_alike(project, optional, origin) and all(
         _holds_until(own, origin) for own in project.stocks
     )
-    return Origin(project, origin) if is_exact else None
+    if not is_exact or any(_has_minimum_before(own, origin) for own in project.resources):
+        return None
+    return Origin(project, origin)
+
+
+def _has_minimum_before(resource: Resource, origin: int) -> bool:
+    return any(least and time < origin for time, least in as_profile(resource.minimum or 0).steps)
 
 
 def _costs_move_alike(project: Project, optional: set[str], origin: int) -> bool:
