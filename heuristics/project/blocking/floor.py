@@ -74,6 +74,11 @@ class Floor(NamedTuple):
         return len(self.first_step) - 1
 
     @property
+    def is_rugged(self) -> bool:
+        """Whether tails fail to foresee what a delay costs."""
+        return self.pulls or len(self.charges.hinges) > 1
+
+    @property
     def job(self) -> Ints:
         """By operation, its job."""
         return np.repeat(np.arange(self.jobs), np.diff(self.first_step))[np.argsort(self.route)]

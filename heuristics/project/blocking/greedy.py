@@ -20,13 +20,15 @@ from heuristics.project.sequencing.calendars import Calendars
 from heuristics.project.sequencing.records import record
 from heuristics.search.rng import Rng, below, uniform
 
-WALK = record(
-    whole="waiting is_building has_setups sweeps most_out width",
-    real="temperature threshold energy best blink near ban anywhere",
-)
-"""`waiting` jobs are out. While it `is_building`, any schedule is accepted. At most `most_out` jobs go out
-together, with the chance `near` for each to be a neighbour of the first. `ban` is the chance that one
-operation may not return to its slot, and `anywhere` that a job looks around a random time."""
+WALK = record(whole="waiting is_building has_setups sweeps width", real="temperature threshold energy best")
+"""`waiting` jobs are out. While it `is_building`, any schedule is accepted; that is 1 before its first step."""
+
+_MOST_OUT = 4
+_NEAR = 0.5
+"""The chance that a further job that goes out is a neighbour of the first on some machine."""
+_ANYWHERE = 0.3
+"""The chance that a job looks around a random time, and not around its old one."""
+_BLINK = 0.05
 
 
 class Kept(NamedTuple):
@@ -62,13 +64,13 @@ def _copy(source: Kept, target: Kept) -> None:
 @inner
 def _take_out(graph: Graph, jobs: Jobs, walks: Table, reaches: Table, rng: Rng) -> None:
     walk, reach, operations, size = walks[0], reaches[0], graph.operations, graph.status[0].operations
-    seed, count, reach.banned_operation = below(rng, size), 1 + below(rng, walk.most_out), -1
-    if count == 1 or uniform(rng) < walk.ban:
+    seed, count, reach.banned_operation = below(rng, size), 1 + below(rng, _MOST_OUT), -1
+    if count == 1:  # Alone, it would only return to its place.
         reach.banned_operation, reach.banned_slot = seed, operations[seed].next
     first = jobs.of_operation[seed]
     for turn in range(count):
         number = below(rng, size) if turn else seed
-        if turn and uniform(rng) < walk.near:
+        if turn and uniform(rng) < _NEAR:
             number = jobs.route[
                 jobs.first_step[first] + below(rng, jobs.first_step[first + 1] - jobs.first_step[first])
             ]
@@ -84,7 +86,7 @@ def _take_out(graph: Graph, jobs: Jobs, walks: Table, reaches: Table, rng: Rng) 
             jobs.queue[place] = jobs.of_operation[number]
             walk.waiting += 1
     for job in jobs.queue[: walk.waiting]:
-        number = below(rng, size) if uniform(rng) < walk.anywhere else jobs.route[jobs.first_step[job]]
+        number = below(rng, size) if uniform(rng) < _ANYWHERE else jobs.route[jobs.first_step[job]]
         jobs.since[job] = graph.events[operations[number].enter].time
         for step in range(jobs.first_step[job], jobs.first_step[job + 1]):
             unlink(graph, jobs.route[step])
@@ -125,7 +127,7 @@ def iterate(
             reach.since, reach.width, reach.blink = (
                 jobs.since[job],
                 walk.width,
-                walk.blink * (not walk.is_building),
+                _BLINK * (not walk.is_building),
             )
             status.limit, laps, totals.trail = walk.threshold, reach.laps, 0
             for _ in range(1 + (walk.is_building > 0)):

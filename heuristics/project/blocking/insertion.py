@@ -23,14 +23,13 @@ from heuristics.search.rng import Rng, uniform
 
 _STEP = record(whole="option slot last_slot slots taken horizon tail best_option best_slot")
 """A slot is the operation before which the new one goes. `slots` more may be tried, up to `last_slot`."""
-REACH = record(
-    whole="since width lookback effort laps is_eager is_exact banned_operation banned_slot", real="blink"
-)
+REACH = record(whole="since width effort laps is_eager banned_operation banned_slot", real="blink")
 """How far an insertion looks. The first operation tries `width` slots on either side of the time `since`, and
-the others at most `lookback` before they are ready. With a width of 0, all go last. `effort` is the most
+the others at most `_LOOKBACK` before they are ready. With a width of 0, all go last. `effort` is the most
 slots for each operation of the job, and a slot is overlooked with the chance `blink`. An eager search passes
-all delays on at once, as tails do not foresee its costs. An exact one needs no such pass even at the end."""
+all delays on at once, as tails do not foresee its costs."""
 
+_LOOKBACK = 3
 _SLIGHTLY = 0.5
 """The least gain that counts, in periods of the tie break."""
 
@@ -91,7 +90,7 @@ def _open_slots(graph: Graph, reach: Any, step: Any, number: int, is_first: bool
     ):
         slot = int64(operations[slot].prev)
     operations[end].near, step.slots, step.last_slot = slot, reach.width + 1, end
-    for _ in range(min(reach.width, reach.width if is_first else reach.lookback)):
+    for _ in range(min(reach.width, reach.width if is_first else _LOOKBACK)):
         if operations[slot].prev == end:
             break
         slot, step.slots = int64(operations[slot].prev), step.slots + 1
@@ -221,7 +220,7 @@ def insert(
         status.origin, step.taken, effort = 0, slot, effort - 1
         _take_slot(graph, number, step.option, slot)
         status.origin, status.laps, is_last = operation.enter, reach.laps, depth == len(route) - 1
-        if not propagate(graph, calendars, NEVER if is_last and not reach.is_exact else step.horizon):
+        if not propagate(graph, calendars, NEVER if is_last and reach.is_eager else step.horizon):
             continue
         if not is_last:
             depth, is_new = depth + 1, True

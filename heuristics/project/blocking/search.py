@@ -26,8 +26,8 @@ from heuristics.search.turns import Entry, Turns
 
 _FIRST_STEPS, _MOST_STEPS, _GROWTH = 20, 1500, 4
 """The length of a cycle, in insertions for each job."""
-_HOT, _COLD = 0.5, 0.1
-"""In the cost of a typical duration."""
+_HOT, _COLD, _RUGGED = 0.5, 0.1, 4.0
+"""In the cost of a typical duration, and the factor where a delay costs more than the tails say."""
 
 
 def reinsertion(project: Project, run: Run) -> None:
@@ -63,7 +63,7 @@ class Reinsertion:
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
         board, walk = self._board, self._walk
-        unit = board.floor.step * board.floor.charges.rate
+        unit = board.floor.step * board.floor.charges.rate * (_RUGGED if board.floor.is_rugged else 1)
         for steps in run.batches(lambda: walk.waiting or self._reheating.largest_batch()):
             if not walk.waiting:
                 before, self._heat = self._heat, self._reheating.heat(steps)

@@ -16,7 +16,9 @@ from heuristics.project.blocking.insertion import REACH, new_stack
 from heuristics.project.sequencing.records import records
 from heuristics.search.rng import Rng
 
-_WIDTH = 10
+_SLOTS_IN_ALL, _WIDTHS = 6000, (6, 24)
+_EFFORT_IN_ALL, _EFFORTS = 60_000, (15, 300)
+"""A large shop gains more from many rough insertions than from a few exact ones."""
 
 
 class Draft(NamedTuple):
@@ -44,27 +46,16 @@ class Walk:
         self._stack = new_stack(graph, int(np.diff(floor.first_step).max()))
         parts = graph.events, graph.operations, graph.order, graph.totals
         self._accepted, self._best = (Kept(*(part.copy() for part in parts)) for _ in range(2))
-        has_costs = len(floor.charges.hinges) > 1
+        self._width = int(np.clip(_SLOTS_IN_ALL // floor.instance.size, *_WIDTHS))
         self._walk = records(
-            WALK,
-            1,
-            energy=math.inf,
-            has_setups=floor.setups.any(),
-            sweeps=1 + 2 * floor.pulls,
-            most_out=3,
-            blink=0.05,
-            near=0.5,
-            ban=0.5,
-            anywhere=0.3,
+            WALK, 1, energy=math.inf, has_setups=floor.setups.any(), sweeps=1 + 2 * floor.pulls
         )
         self._reach = records(
             REACH,
             1,
-            lookback=2,
-            effort=30,
+            effort=np.clip(_EFFORT_IN_ALL // floor.instance.size, *_EFFORTS),
             laps=2 * floor.pulls,
-            is_eager=has_costs or floor.pulls,
-            is_exact=not (has_costs or floor.pulls),
+            is_eager=floor.is_rugged,
         )
         self.forget()
 
@@ -95,7 +86,7 @@ class Walk:
         none = np.zeros(0, np.int64)
         arrange(self._graph, none, none)
         self._jobs.queue[: len(order)], self._jobs.since[:] = order[::-1], NEVER
-        self._begin(len(order), 0 if appends else _WIDTH)
+        self._begin(len(order), 0 if appends else self._width)
 
     def load(self, draft: Draft) -> None:
         """Go on from the orders of a draft, unless they are in a deadlock."""
@@ -104,7 +95,7 @@ class Walk:
         events["time"][self._floor.enter], events["time"][self._floor.leave] = draft.start, draft.end
         self._graph.order[:] = 1 + np.argsort(events["time"][1:], kind="stable")
         events["place"][self._graph.order] = np.arange(len(events) - 1)
-        self._begin(0, _WIDTH)
+        self._begin(0, self._width)
         self.advance(1, 0.0)
 
     def advance(self, steps: int, temperature: float) -> None:
