@@ -103,7 +103,9 @@ FORMATS = (
         "xer",
         "Primavera P6's exchange file",
         (".xer",),
-        lambda source: source.head.lstrip().startswith("ERMHDR"),
+        lambda source: (
+            source.head.lstrip().startswith("ERMHDR") or (source.suffix == ".xer" and "%T" in source.head)
+        ),
         Lazy("cpmodels.project.formats.plans.xer:read"),
         marked=True,
     ),

@@ -9,6 +9,7 @@ from cpmodels.core.errors import InputError, quote
 from cpmodels.files.source import Source
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_JAVA_OBJECT = b"\xac\xed"
 _WORKBOOK = "Workbook".encode("utf-16-le")
 _MS_PROJECT = "in MS Project, choose File, Save As, and the type 'XML Format (*.xml)'"
 _GANTT_PROJECT = (
@@ -39,6 +40,11 @@ def refuse_foreign(source: Source) -> None:
         raise InputError(
             f"this is GanttProject's own kind of file (.gan), which cannot be read; {_GANTT_PROJECT}"
         )
+    if source.suffix == ".pod" and source.data.startswith(_JAVA_OBJECT):
+        advice = "in ProjectLibre, choose File, Save as, and the type 'MS Project 2003 XML'"
+        raise InputError(f"this is ProjectLibre's own kind of file (.pod), which cannot be read; {advice}")
+    if source.suffix == ".zip" and source.data.startswith(b"PK") and b"[Content_Types]" not in source.data:
+        raise InputError("this is a ZIP archive; unpack it, and name the file in it")
     if re.match("MPX[,;]", source.head):
         raise InputError(
             f"this is MS Project's old exchange file (.mpx), which cannot be read; {_MS_PROJECT}"

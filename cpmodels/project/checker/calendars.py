@@ -19,6 +19,7 @@ Profile: TypeAlias = Steps | Repeating
 
 _TIME = itemgetter(0)
 _KEPT_PROFILES, _MOST_LISTED, _CALLS_BEFORE_LISTING = 256, 5000, 40
+_STRETCHES_A_CALL = 8
 
 
 class Phase(NamedTuple):
@@ -126,7 +127,7 @@ class Pauses:
 @lru_cache(maxsize=_KEPT_PROFILES)
 def _breaks_of(profile: Profile) -> Profile:
     """The profile with 1 for any capacity."""
-    steps = Steps((time, min(1, value)) for time, value in profile.steps)
+    steps = Steps([(time, min(1, value)) for time, value in profile.steps])
     return Repeating(steps, profile.period, profile.repeat_from) if isinstance(profile, Repeating) else steps
 
 
@@ -147,7 +148,8 @@ class _Calendar:
         self._regular = max(
             (p.repeat_from if isinstance(p, Repeating) else p.steps[-1][0] for p in profiles), default=0
         )
-        self._calls = 0
+        listed = min(_MOST_LISTED, sum(len(profile.steps) for profile in profiles))
+        self._calls_left = _CALLS_BEFORE_LISTING + listed // _STRETCHES_A_CALL
         self._listed: tuple[int, list[int], list[int]] = 0, [], [0]
 
     def _list(self) -> tuple[int, list[int], list[int]]:
@@ -163,8 +165,8 @@ class _Calendar:
         return time, opens, worked
 
     def finish(self, time: int, work: int) -> int | None:
-        self._calls += 1
-        if self._calls == _CALLS_BEFORE_LISTING:
+        self._calls_left -= 1
+        if not self._calls_left:
             self._listed = self._list()
         shift = max(0, time - self._regular) // self._cycle * self._cycle
         time, (listed_until, opens, worked) = time - shift, self._listed

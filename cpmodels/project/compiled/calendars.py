@@ -15,31 +15,38 @@ def calendars_as_resources(project: Project) -> tuple[Project, dict[int, str]]:
     """The same problem, in which each activity with a calendar takes 1 of an ample resource on that calendar.
 
     Lags keep their calendars, and get such resources too. Their names are returned by the `id` of each
-    `_working` profile. The project is itself returned if it has no such calendar.
+    `_working` profile that needs one. The project is itself returned if it has no such calendar.
     """
-    stated = [own._working for own in project.activities] + [own._working for own in project.precedences]
-    profiles = {id(profile): profile for profile in stated if profile}
-    if not profiles:
+    of_lags = [own._working for own in project.precedences if own._working]
+    if not of_lags and not any(own._working for own in project.activities):
         return project, {}
-    copy = project.copy()
+    copy, ample = project.copy(), len(project.activities)
     copy._instance = None
     free_names = (name for k in count(1) if (name := f"calendar {k}") not in project._resources)
-    by_profile = dict(zip(dict.fromkeys(profiles.values()), free_names, strict=False))
-    for profile, name in by_profile.items():
-        copy._resources[name] = Resource(
-            name, _times(profile, len(project.activities)), _lineage=copy._lineage
-        )
-    names = {key: by_profile[profile] for key, profile in profiles.items()}
+    by_profile: dict[Steps | Repeating, str] = {}
+    names: dict[int, str] = {}
+
+    def resource_for(profile: Steps | Repeating) -> str:
+        if id(profile) not in names:  # A profile is slow to hash.
+            if profile not in by_profile:
+                name = by_profile[profile] = next(free_names)
+                copy._resources[name] = Resource(name, _times(profile, ample), _lineage=copy._lineage)
+            names[id(profile)] = by_profile[profile]
+        return names[id(profile)]
+
     for activity in project.activities:
         if activity._working:
-            own = {names[id(activity._working)]: 1}
             modes = tuple(
-                Mode(mode.duration, {**mode.demands, **own}, mode.name, mode.cost)
+                Mode(
+                    mode.duration, {**mode.demands, resource_for(activity._working): 1}, mode.name, mode.cost
+                )
                 if mode.duration and not _has_those_breaks(project, mode, activity.calendar)
                 else mode
                 for mode in activity.modes
             )
             copy._activities[activity.name] = replace(activity, modes=modes, calendar=None, _working=None)
+    for profile in of_lags:
+        resource_for(profile)
     return copy, names
 
 

@@ -65,7 +65,7 @@ class _Compiler(Numbering):
         restated, self.calendars = calendars_as_resources(project)
         super().__init__(restated)
         self.features = features_of(project, objective)
-        if self.calendars:
+        if restated is not project:
             self.features |= features_of(restated, objective)
         self.weights = Weights(self, objective)
         self._scaled = self.weights.scaled

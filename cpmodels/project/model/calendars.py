@@ -210,10 +210,12 @@ def working_profile(calendar: Calendar, capacity: Steps, timeline: Timeline) -> 
     if until // _DAY > min(_MOST_DAYS, 7 * MAX_COUNT // max(1, sum(map(len, _week(calendar))))):
         raise InputError("its days off or changes of capacity reach beyond the limit of about a century")
 
-    limits = Steps(_limits(calendar, timeline, until))
+    limits, amounts = _limits(calendar, timeline, until), {time * unit: own for time, own in capacity.steps}
     steps: list[tuple[int, int]] = []
-    for second in sorted({*(second for second, _ in limits.steps), *(t * unit for t, _ in capacity.steps)}):
-        value = min(limits.at(second), capacity.at(second // unit))
+    limit = amount = 0
+    for second in sorted(limits | amounts):
+        limit, amount = limits.get(second, limit), amounts.get(second, amount)
+        value = min(limit, amount)
         if not steps or steps[-1][1] != value:
             if second % unit:
                 raise InputError(

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from operator import itemgetter
-from typing import TypeAlias
+from operator import itemgetter, lt
+from typing import TypeAlias, TypeGuard
 
 from cpmodels.core.errors import InputError
+from cpmodels.core.limits import MAX_MAGNITUDE
 from cpmodels.core.values import integer, integers, is_list, pairs
 
 StepList: TypeAlias = tuple[tuple[int, int], ...]
@@ -162,7 +163,24 @@ def _changes(steps: Iterable[tuple[int, int]]) -> StepList:
     return tuple(kept)
 
 
+def _is_valid(steps: object) -> TypeGuard[Sequence[tuple[int, int]]]:
+    """A quick test that passes the long lists which calendars make."""
+    if not isinstance(steps, list | tuple) or not steps:
+        return False
+    if set(map(type, steps)) != {tuple} or set(map(len, steps)) != {2}:
+        return False
+    times, values = zip(*steps, strict=True)
+    return (
+        {*map(type, times), *map(type, values)} == {int}
+        and times[0] == 0 <= min(values)
+        and max(times[-1], *values) <= MAX_MAGNITUDE
+        and all(map(lt, times, times[1:]))
+    )
+
+
 def _step_list(steps: object) -> StepList:
+    if _is_valid(steps):
+        return _changes(steps)
     listed = [
         (
             integer(time, f"the time of step {k}", minimum=0),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -179,7 +180,10 @@ def changes(profile: Profile, begin: int, end: int) -> Iterator[tuple[int, int]]
         yield from (step for step in profile.steps if begin < step[0] < end)
         return
     first, period = profile.repeat_from, profile.period
-    yield from (step for step in profile.steps if begin < step[0] < min(end, first))
-    cycle = [(first, profile.at(first)), *(step for step in profile.steps if step[0] > first)]
+    low, high, later = (
+        bisect_left(profile.steps, (time,)) for time in (begin + 1, min(end, first), first + 1)
+    )
+    yield from profile.steps[low:high]
+    cycle = [(first, profile.at(first)), *profile.steps[later:]]
     for shift in range(max(0, begin - first) // period * period, end - first, period):
         yield from ((time + shift, value) for time, value in cycle if begin < time + shift < end)

@@ -47,7 +47,7 @@ class Origin(Change):
             return Steps((time - origin, value) for time, value in changes(profile, origin, end))
         first = max(origin, profile.repeat_from)
         steps = Steps(
-            (time - origin, value) for time, value in changes(profile, origin, first + profile.period)
+            [(time - origin, value) for time, value in changes(profile, origin, first + profile.period)]
         )
         return Repeating(steps, profile.period, first - origin)
 

@@ -6,14 +6,16 @@ It is exact for the makespan if every activity waits through that time, and no l
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Set
 from fractions import Fraction
+from functools import lru_cache
 from operator import mul
 
 import numpy as np
 
 from cpmodels.project import features
+from cpmodels.project.compiled.arrays import Ints
 from cpmodels.project.compiled.scales.change import Change, Profile, changes
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
@@ -44,7 +46,7 @@ class WorkingTime(Change):
         every: bool = False,
     ) -> None:
         self._first, self._period, self._weight = first, period, makespan_weight
-        steps = [np.array(list(changes(profile, 0, first + period))) for profile in profiles]
+        steps = [_changes_before(profile, first + period) for profile in profiles]
         time = np.unique(np.concatenate([[first], *(own[:, 0] for own in steps)]))
         is_open = np.array([own[own[:, 0].searchsorted(time, "right") - 1, 1] > 0 for own in steps])
         works = is_open.all(axis=0) if every else is_open.any(axis=0)
@@ -102,6 +104,19 @@ class WorkingTime(Change):
         return self._weight * (self.time(max(0, math.ceil(value / self._weight) - 1)) + (value > 0))
 
 
+def _changes_before(profile: Profile, end: int) -> Ints:
+    """A row of a time and a value for each step. Many clocks share the long part that does not repeat."""
+    once = _as_array(profile)
+    begin = min(end, profile.repeat_from) if isinstance(profile, Repeating) else end
+    repeated = list(changes(profile, begin, end)) if begin < end else []
+    return np.concatenate([once[once[:, 0] < begin], np.array(repeated, np.int64).reshape(-1, 2)])
+
+
+@lru_cache(maxsize=256)
+def _as_array(profile: Profile) -> Ints:
+    return np.array(profile.steps, np.int64)
+
+
 def common_cycle(profiles: Iterable[Profile]) -> tuple[int, int] | None:
     """From when some profiles repeat together, and with which period; None if they change too often in it."""
     distinct = list(dict.fromkeys(profiles))
@@ -110,7 +125,7 @@ def common_cycle(profiles: Iterable[Profile]) -> tuple[int, int] | None:
     first = max(
         (own.repeat_from if isinstance(own, Repeating) else own.steps[-1][0] for own in distinct), default=0
     )
-    in_a_cycle = (sum(time >= own.repeat_from for time, _ in own.steps) + 1 for own in repeating)
+    in_a_cycle = (len(own.steps) - bisect_left(own.steps, (own.repeat_from,)) + 1 for own in repeating)
     cycles = ((first + period - own.repeat_from) // own.period for own in repeating)
     return (first, period) if sum(map(mul, in_a_cycle, cycles)) <= _MOST_STEPS else None
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import timedelta
+from functools import reduce
 from math import gcd
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from cpmodels.project.formats.plans.network import Network
 from cpmodels.project.formats.plans.parts import Part, Parts, settle_given_dates
 from cpmodels.project.formats.plans.plan import Kind, Link, Plan
 from cpmodels.project.formats.plans.supplies import Pool, is_level, pools_of
-from cpmodels.project.formats.plans.working_time import ALWAYS, DAY, WorkingTime, as_datetime
+from cpmodels.project.formats.plans.working_time import ALWAYS, DAY, WorkingTime, as_datetime, both
 from cpmodels.project.model.calendars import Calendar
 from cpmodels.project.model.profiles import Steps
 from cpmodels.project.model.project import Project
@@ -96,15 +97,18 @@ def assemble(plan: Plan, options: Options) -> Assembled:
     clock = _Clock(plan, parts, stated.links, pools)
     project = Project(plan.name, start=as_datetime(clock.zero), unit=timedelta(minutes=clock.unit))
     demands: dict[str, dict[str, int]] = {name: {} for name in stated.parts}
+    breaks: dict[str, set[WorkingTime]] = {name: set() for name in stated.parts}
     for pool in pools:
         steps = {clock.time(moment): amount for moment, amount in pool.capacity}
         capacity = Steps(steps) if len(steps) > 1 else steps[0]
-        project.add_resource(pool.name, capacity, calendar=clock.calendar(pool.calendar))
+        resource = project.add_resource(pool.name, capacity, calendar=clock.calendar(pool.calendar))
         for name, demand in pool.demands.items():
             demands[name][pool.name] = demand
+            breaks[name] |= {pool.calendar} if pool.calendar and resource.calendar else set()
     for part in parts:
         if not part.members:
-            _add_activity(project, part, demands[part.name], clock, late_weight)
+            own = _own_calendar(part, breaks[part.name], plan.calendar)
+            _add_activity(project, part, demands[part.name], own, clock, late_weight)
     for part in inner_first(stated.parts):
         project.add_group(part.name, part.members, label=part.label, **_deadlines(part, clock, late_weight))
     restated = {}
@@ -146,8 +150,26 @@ def parts_of(network: Network, level: bool) -> Parts:
     return Parts(network, forward(network, delays), delays, level)
 
 
+def _own_calendar(part: Part, of_resources: set[WorkingTime], usual: WorkingTime) -> WorkingTime:
+    """Work pauses with each of its resources anyway, so a team of people needs no calendar of its own.
+
+    Where all have their own holidays, there would otherwise be nearly as many calendars as tasks.
+    """
+    if len(of_resources) < 2 or part.calendar in of_resources:
+        return part.calendar
+    together = reduce(both, of_resources)
+    if together == part.calendar:
+        return ALWAYS
+    return usual if both(together, usual) == part.calendar else part.calendar
+
+
 def _add_activity(
-    project: Project, part: Part, demands: dict[str, int], clock: _Clock, weight: Number
+    project: Project,
+    part: Part,
+    demands: dict[str, int],
+    calendar: WorkingTime,
+    clock: _Clock,
+    weight: Number,
 ) -> None:
     is_first_work = part.duration and part.calendar.between(clock.zero, part.release) == 0
     project.add_activity(
@@ -156,7 +178,8 @@ def _add_activity(
         demands,
         release=0 if is_first_work else clock.time(part.release),
         label=part.label,
-        calendar=clock.calendar(part.calendar),
+        calendar=clock.calendar(calendar),
+        pausable=calendar != part.calendar,
         **_deadlines(part, clock, weight),
     )
 

@@ -6,12 +6,14 @@ import codecs
 import re
 from typing import NamedTuple
 
-from cpmodels.core.errors import InputError
+from cpmodels.core.errors import InputError, quote
 from cpmodels.files.encodings import likely_code_page, marked_encoding
 from cpmodels.files.foreign import refuse_foreign
 from cpmodels.files.source import Source
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
+_NO_CHARACTER_SET = re.compile(r"(?i)puny|idna|escape|^u(tf|nicode.*utf)?[._-]*7$")
+"""Python knows these, which hide markup or take very long to decode."""
 _CURRENCIES = re.compile(rb"%T\tCURRTYPE.*?(?=%T\t)", re.DOTALL)
 _SAMPLE_BYTES = 2**22
 
@@ -29,6 +31,8 @@ def decode_xml(source: Source) -> Decoded:
     _require_text(source)
     found = _DECLARED.match(source.data)
     declared = found[1].decode() if found and not re.match(rb"(?i)utf-?(16|32)", found[1]) else "utf-8"
+    if _NO_CHARACTER_SET.search(declared):
+        raise InputError(f"line 1: the XML declares the encoding {quote(declared)}, which no plan has")
     encoding = _marked(source.data) or source.encoding or declared
     return Decoded(source._decode(encoding), _without_mark(encoding))
 

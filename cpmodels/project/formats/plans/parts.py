@@ -200,8 +200,10 @@ class Parts:
             source = self.parts[name] = Part(name, task.label, moment, moment, release=part.release)
             self.links.append(stated._replace(after=name, kind=anchoring(link.kind.from_end, False)))
             link = stated = Link(name, part.name, anchoring(True, True))
-        in_step = link.kind.from_end and source.calendar == part.calendar
-        if link.kind.to_end and not link.lag and part.calendar != ALWAYS and not in_step:
+        is_literal = link.kind.from_end and (
+            source.calendar == part.calendar or (self._level and source.end <= part.end)
+        )
+        if link.kind.to_end and not link.lag and part.calendar != ALWAYS and not is_literal:
             # The tools accept an end in the break before the moment to meet, and a lag of 0 would not.
             own, stated = (
                 stated,

@@ -64,7 +64,7 @@ CONSTRAINT_FIELDS = (("cstr_type", "cstr_date"), ("cstr_type2", "cstr_date2"))
 
 def code_of(row: Record, field: str, known: Container[str]) -> str:
     """The code in a field, in either spelling; empty if there is none."""
-    text = row.text(field)
+    text = " ".join(row.text(field).split())
     if text and _CODES.get(text.lower(), text) not in known:
         raise row.error(f"unknown {row.own_name(field)} {quote(text)}")
     return _CODES.get(text.lower(), "")

@@ -24,6 +24,7 @@ Shifts: TypeAlias = tuple[tuple[int, int], ...]
 OFFICE_HOURS: Shifts = ((480, 720), (780, 1020))
 WHOLE_DAY: Shifts = ((0, DAY),)
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_KEPT_PAIRS = 8192
 _DAYS = range(date.max.toordinal())
 
 
@@ -182,13 +183,13 @@ def from_calendar(calendar: Calendar, name: str) -> WorkingTime:
     return working_time(name, [minutes(shifts) for shifts in calendars._week(calendar)], exceptions)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=_KEPT_PAIRS)
 def both(first: WorkingTime, second: WorkingTime) -> WorkingTime:
     """The time in which both work."""
     return _combined(first, second, "and", _overlap)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=_KEPT_PAIRS)
 def either(first: WorkingTime, second: WorkingTime) -> WorkingTime:
     """The time in which at least one works."""
     return _combined(first, second, "or", lambda one, other: one + other)

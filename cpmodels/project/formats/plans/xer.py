@@ -33,7 +33,7 @@ _NOT_READ = {
     "TASKPROC": "steps",
     "UDFVALUE": "user-defined fields",
 }
-_MOST_CELLS = 20_000_000
+_MOST_CELLS, _MOST_ROWS = 20_000_000, 500_000
 _ROW_START = re.compile(r"(?<=[\r\n])(?=%[TFRE](?![^\t\r\n ]))")
 _CALENDAR_PART = re.compile(r"\|\|([A-Za-z]\w*|[0-9]+)\(([^()]*)\)")
 _DAY_ZERO = date(1899, 12, 30).toordinal()
@@ -81,7 +81,7 @@ class _File:
         self._names: dict[int, list[str]] = {}
         if not self.rows[0].lstrip("\ufeff \r\n").startswith("ERMHDR"):
             raise InputError("line 1: an XER file begins with ERMHDR")
-        table, header, line = "", 0, 1
+        table, header, line, rows = "", 0, 1, 0
         for place, row in enumerate(self.rows):
             if row.startswith("%E"):
                 self.tables["ROLELIMIT"] += self.tables["ROLERATE"]
@@ -93,6 +93,10 @@ class _File:
             elif place:
                 self.filled.add(table)
                 if table in _READ:
+                    if (rows := rows + 1) > _MOST_ROWS:
+                        raise InputError(
+                            f"line {line}: the plan has more than the limit of {_MOST_ROWS:,} rows"
+                        )
                     self.tables[table].append(self._record(Record(table, line, place), header))
             line += row.count("\n") or row.count("\r")
         raise InputError(f"line {line}: the file is cut short: it does not end with %E")
