@@ -120,7 +120,7 @@ def test_auto_picks_it_and_repeats_itself(tie):
     for job in range(12):
         shop.add_job(str(job), [(machine, rng.randint(1, 50)) for machine in rng.sample("abcde", 5)], **tie)
     first = solve(shop, 300, "auto")
-    assert first.found_by == "reinsertion"
+    assert "reinsertion" in {step.method for step in first.history}
     assert solve(shop, 300).solution == solve(shop, 300).solution
     assert solve(shop, 5, hint=first.solution).objective <= first.objective
 

@@ -21,7 +21,7 @@ from heuristics.project.sequencing.records import record
 from heuristics.search.rng import Rng, below, uniform
 
 WALK = record(whole="waiting is_building has_setups sweeps width", real="temperature threshold energy best")
-"""`waiting` jobs are out. While it `is_building`, any schedule is accepted; that is 1 before its first step."""
+"""`waiting` jobs are out. While it `is_building`, which is 1 before its first step, any schedule will do."""
 
 _MOST_OUT = 4
 _NEAR = 0.5
