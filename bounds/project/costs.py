@@ -165,9 +165,9 @@ def scaled_upper_bound(instance: Instance, run: Run) -> int | None:
 
 def proved_makespan(instance: Instance, run: Run) -> int:
     """The makespan that the run's bound stands for, where that is the objective; else 0."""
-    if not instance.minimizes_makespan or not math.isfinite(run.lower_bound):
+    if not instance.minimizes_makespan or not math.isfinite(bound := run.lower_bound):
         return 0
-    return instance.scaled(run.lower_bound) // instance.costs.makespan
+    return instance.scaled(bound) // instance.costs.makespan
 
 
 def makespan_to_beat(instance: Instance, run: Run) -> int:

@@ -165,3 +165,13 @@ def test_a_least_use_moves_with_the_origin(origin):
 def test_a_schedule_refuses_staff_of_another_shape(staff):
     with pytest.raises(cm.InputError):
         cm.Schedule({"a": cm.Scheduled(0, 1)}, staff)
+
+
+def test_a_proof_of_infeasibility_before_any_search_begins_is_the_answer():
+    project = cm.Project()
+    project.add_resource("oven", minimum=[1, 0])
+    for k in range(60):  # Too many for a first try of CP-SAT. None of them can bake in period 0.
+        project.add_precedence(
+            project.add_activity(f"mix {k}", 1), project.add_activity(f"bake {k}", 1, {"oven": 1})
+        )
+    assert cm.solve(project, workers=1).status == "infeasible"

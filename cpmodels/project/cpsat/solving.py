@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 
@@ -64,8 +65,8 @@ def _try_short_horizons(project: Project, run: Run, formulation: str) -> None:
     """Seek a first schedule in small models, as a safe horizon can be far longer than a good one needs."""
     instance = compile_project(project)
     least = int((instance.activities.release + instance.shortest).max(initial=1))
-    if instance.minimizes_makespan and run.lower_bound > 0:
-        least = max(least, instance.scaled(run.lower_bound) // instance.costs.makespan)
+    if instance.minimizes_makespan and 0 < (bound := run.lower_bound) < math.inf:
+        least = max(least, instance.scaled(bound) // instance.costs.makespan)
     horizon = _GROWTH * max(1, least)
     while _GROWTH * horizon < instance.horizon and run.solution is None and not run.done:
         # A try that cannot begin in its share is only worth more time where the full model is far larger.
