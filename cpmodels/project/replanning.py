@@ -15,6 +15,7 @@ from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Resource
+from cpmodels.project.model.relations import leaves
 from cpmodels.project.model.schedule import Schedule, Scheduled
 from cpmodels.project.model.solutions import as_schedule
 from cpmodels.project.model.timeline import When, as_time, is_date
@@ -149,6 +150,12 @@ def _with_past_fixed(project: Project, past: Schedule, now: int, knows_ends: boo
         entry = with_its_groups.get(activity.name)
         if entry is not None and activity.members:
             fixed.update_activity(activity.name, release=min(activity.release, entry.start))
+            if (
+                not activity.deadline_weight
+                and activity.deadline is not None
+                and entry.end > activity.deadline
+            ):
+                fixed.update_activity(activity.name, deadline=None)
         elif entry is not None and (
             activity.max_hold or (activity.pausable and activity.skills and not past.staff[activity])
         ):
@@ -159,18 +166,24 @@ def _with_past_fixed(project: Project, past: Schedule, now: int, knows_ends: boo
             fixed.update_activity(activity.name, release=now)
         if activity.optional and entry is not None:
             fixed.add_constraint(activity.present == 1, name=f"{activity.name} has started, so it is done")
-    broken = check(fixed, past)
-    pairs = {found.names for found in broken if found.kind in ("min_lag", "max_lag")}
+    broken = check(fixed, with_its_groups)
+    pairs = {(found.kind, *found.names) for found in broken}
+
+    def is_settled(name: str, at_end: bool) -> bool:
+        if project.activity(name).members:
+            return not at_end or all(is_settled(leaf, at_end) for leaf in leaves(project, name))
+        return name in past and (past[name].end < now or not project.activity(name).max_hold)
+
     for lag in project.precedences:
-        is_settled = all(
-            name in past and (past[name].end < now or not project.activity(name).max_hold)
-            for name in (lag.before, lag.after)
-        )
+        is_short, is_long = ((kind, lag.before, lag.after) in pairs for kind in ("min_lag", "max_lag"))
+        before = project.activity(lag.before)
         if (
-            (lag.before, lag.after) in pairs
+            (is_short or is_long)
             and not lag.weight
-            and is_settled
-            and (knows_ends or not project.activity(lag.before).max_hold)
+            # The rest of a group can only put off its end, which mends no minimum lag from there.
+            and is_settled(lag.before, lag.kind.from_end and not is_short)
+            and is_settled(lag.after, lag.kind.to_end)
+            and (knows_ends or not before.max_hold or before.members)
         ):
             fixed.remove_precedence(lag)
     machines = project._with_setups.union(*(job for _, job in project._ordered_jobs))

@@ -64,3 +64,25 @@ def test_an_overload_in_the_past_does_not_unroll_a_calendar_up_to_a_timestamp():
         project.add_activity(name, 2, {"crew": 1}, release=monday)
     result = replan(project, {"a": monday, "b": monday}, now=monday + 2)
     assert (result.status, result.objective) == ("optimal", monday + 4)
+
+
+@pytest.mark.parametrize("rule", ["into", "out of", "deadline"])
+@pytest.mark.parametrize("starts", [{"a": 0, "b": 1, "d": 2}, {"a": 0, "b": 1, "c": 1, "d": 2}])
+def test_the_past_stands_where_it_broke_a_rule_of_a_group(rule, starts):
+    project = cm.Project()
+    for name in "abcd":
+        project.add_activity(name, 3)
+    project.add_group("phase", ["b", "c"], deadline=3 if rule == "deadline" else None)
+    if rule != "deadline":
+        project.add_precedence(*(("a", "phase") if rule == "into" else ("phase", "d")))
+    result = replan(project, starts, 5)
+    assert (result.status, result.objective) == ("optimal", 5 if "c" in starts else 8)
+    assert not cm.check(result.problem, result.solution)
+
+
+def test_a_lag_to_the_end_of_a_group_under_way_still_holds():
+    project = cm.Project()
+    project.add_activity("a", 9)
+    project.add_group("phase", [project.add_activity(name, 1) for name in "bc"])
+    project.add_precedence("a", "phase", kind="FF")
+    assert replan(project, {"a": 0, "b": 0}, 2).solution["c"].end == 9
