@@ -31,6 +31,9 @@ from cpmodels.project.model.project import Project
 
 _ITERATIONS = 500
 _TURN_GROWTH = 1.5
+_PLAN_WITH_DEADLINES = frozenset({features.MAKESPAN, features.SOFT_DEADLINES, features.PAUSES})
+_MOST_PRICED_IN_A_PLAN = 3000
+"""In a larger one, prices take half a gigabyte and add little to the bound on the makespan."""
 
 
 class _Stage(NamedTuple):
@@ -108,7 +111,8 @@ class Bounding:
         propagate = _Stage("propagation", refutation.SUPPORT, partial(refuter.advance, shave=False))
         if costs.makespan or costs.lateness:
             yield propagate
-        if is_sum:
+        is_large_plan = instance.size > _MOST_PRICED_IN_A_PLAN and instance.features >= _PLAN_WITH_DEADLINES
+        if is_sum and not is_large_plan:
             pricing = sums.SumPricing(network, run, refuter.makespan, refuter.lateness)
             yield _Stage("lagrangian-tree", sums.SUPPORT, pricing.advance)
         if costs.makespan and hardest.suits(refuter):

@@ -17,7 +17,7 @@ from cpmodels.core.threads import supervise
 from cpmodels.verbs.arguments import call_method, choose, new_run
 from cpmodels.verbs.mistakes import no_model_warnings, warn_of_mistakes
 
-_MOST_FOR_TIDYING = 0.1
+_MOST_FOR_TIDYING = 0.2
 _SHARE_BEFORE_THE_CHECK = 0.7
 
 

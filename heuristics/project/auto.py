@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import closing, nullcontext, suppress
+from fractions import Fraction
 from functools import partial
 
 from bounds.project.auto import Bounding
@@ -23,6 +24,7 @@ from cpmodels.core.precompile import SideCompiler
 from cpmodels.core.result import Number, relative_gap
 from cpmodels.core.run import Run
 from cpmodels.core.translation import TranslatedRun
+from cpmodels.core.values import plain
 from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.domains import Domain
@@ -98,11 +100,9 @@ def _solve_by_stand_in(project: Project, run: Run) -> None:
         return
 
     def on_bound(part: Run, value: Number, reason: str | None) -> None:
-        if instance.minimizes_makespan and math.isfinite(value):
-            weight = instance.costs.makespan
-            part.raise_bound(
-                instance.unscale(weight * change.least_makespan(instance.scaled(value) // weight))
-            )
+        if math.isfinite(value):
+            bound = change.old_bound(Fraction(instance.scaled(value), instance.scale))
+            part.raise_bound(-math.inf if bound is None else plain(bound))
 
     share = run.part(run.method, _SHARE_OF_A_STAND_IN if instance.size <= _MOST_FOR_CPSAT else 1.0)
     inner = TranslatedRun(share, stand_in, lambda part, found: part.offer(change.restored(found)), on_bound)

@@ -1,6 +1,7 @@
 """The relaxation, the restatements, LNS, the left shift and replanning, with all features mixed."""
 
 import random
+from fractions import Fraction
 from itertools import combinations
 
 import pytest
@@ -91,6 +92,7 @@ def with_leads(rng):
         least, kind = rng.randint(-3, 1), rng.choice(["FS", "SS", "FF", "SF"])
         most = rng.choice([None, None, least + 2])
         project.add_precedence(before, after, least, most, kind=kind, calendar=rng.choice(calendars))
+    project.update_activity("c", **rng.choice([{}, {"deadline": 3, "deadline_weight": 2}]))
     return project
 
 
@@ -100,7 +102,7 @@ def test_leads_keep_the_optimum_or_a_bound_on_it(rng):
     best, change = optimum(project), WorkingTimeAsWork(project, leads=True)
     assert cm.solve(project, method="cpsat", workers=1).objective == best
     if (shortest := optimum(change.apply(project))) is not None:
-        assert change.least_makespan(shortest) <= best <= shortest
+        assert (change.old_bound(Fraction(shortest)) or 0) <= best <= shortest
 
 
 def test_a_plan_with_leads_on_one_calendar_is_solved_in_working_time():

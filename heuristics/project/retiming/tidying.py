@@ -15,18 +15,17 @@ from heuristics.project.retiming.left_shift import SUPPORT, LeftShift
 
 _MOST_WITHOUT_DATES, _MOST_WITH_DATES = 2000, 50_000
 """Larger schedules come from the searches, which place each activity as early as their order allows."""
-_SECONDS_OF_AN_ACTIVITY = 0.0005
+_SECONDS_WITHOUT_DATES, _SECONDS_WITH_DATES = 0.0005, 0.001
+"""For each activity."""
 _together = Lazy("heuristics.project.retiming.together:earliest_in_order")
 
 
 def tidy_seconds(project: Project) -> float:
     """About how long `tidy` takes; 0 where it does nothing."""
     size = len(project._activities)
-    return (
-        _SECONDS_OF_AN_ACTIVITY
-        * size
-        * (size <= (_MOST_WITH_DATES if project.timeline else _MOST_WITHOUT_DATES))
-    )
+    if project.timeline:
+        return _SECONDS_WITH_DATES * size * (size <= _MOST_WITH_DATES)
+    return _SECONDS_WITHOUT_DATES * size * (size <= _MOST_WITHOUT_DATES)
 
 
 def tidy(project: Project, schedule: Schedule, run: Run) -> Schedule:

@@ -15,9 +15,11 @@ from typing import NamedTuple
 
 from cpmodels.project import features
 from cpmodels.project.compiled.calendars import calendars_as_resources
+from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.points import Point
 from cpmodels.project.compiled.restatements.milestones import free_name
 from cpmodels.project.compiled.scales.change import Change, Profile
+from cpmodels.project.compiled.scales.working_time import WorkingTime
 from cpmodels.project.compiled.spans import Spans
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Anchoring, Mode, Precedence
@@ -122,19 +124,25 @@ class WorkingTimeAsWork(Change):
         yield Precedence(before, name, bridge.tail_margin, None, Anchoring(into))
         yield Precedence(name, after, bridge.head_margin, None, Anchoring(out_of))
 
-    def least_makespan(self, bound: int) -> int:
-        """A bound on the project's makespan, for one on the copy's.
+    def old_bound(self, bound: Fraction) -> Fraction | None:
+        """A bound on the project's objective for one on the copy's, if one follows.
 
         An activity that cannot end in time passes the makespan by at most one period of its calendar.
         """
-        least = bound if self._project.horizon is None else 0
+        lengths: dict[WorkingTime, int] = {}
         for activity, bridge in self._added.values():
             if not (bridge.can_start and bridge.can_end):
                 clock = activity._working and self._spans.clock(activity._working)
-                if not (bridge.can_start and clock and clock.end(bridge.length) < bound):
-                    return 0
-                least = min(least, clock.end(clock.time(bound - 1)))
-        return least
+                if not (bridge.can_start and clock and self._project.horizon is None):
+                    return None
+                lengths[clock] = max(bridge.length, lengths.get(clock, 0))
+        weight = Fraction(self._project.objective.weights.get("makespan", 0))
+        if not (weight and lengths):
+            return bound
+        first_end = max(clock.end(length) for clock, length in lengths.items())
+        if compile_project(self._project).minimizes_makespan and first_end < (makespan := bound // weight):
+            return weight * min(clock.end(clock.time(makespan - 1)) for clock in lengths)
+        return bound - weight * max(first_end, *(clock.longest_wait() for clock in lengths))
 
     def apply(self, project: Project) -> Project:
         return self._copy

@@ -80,6 +80,12 @@ class WorkingTime(Change):
         """The first time by which that much has been worked."""
         return self.start(worked - 1) + 1 if worked > 0 else 0
 
+    def longest_wait(self) -> int:
+        """The most time that can pass until one more period has been worked."""
+        begins = [*self._begin, self.start(self._worked[-1])]
+        ends = (0, *map(self.end, self._worked[1:]))
+        return 1 + max(begin - end for begin, end in zip(begins, ends, strict=True))
+
     def lag(self, lag: int) -> int:
         """The mean working time of so long a wait. Only 0, or 1 from a start to an end, is exact."""
         return lag if lag == 1 else round(lag * self.share)
