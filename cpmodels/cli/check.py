@@ -20,7 +20,8 @@ from cpmodels.files.results import dump_violation
 def check(
     problem: common.ProblemArgument,
     solution: Annotated[
-        Path | None, typer.Argument(metavar="[SOLUTION]", help="A result, a solution in JSON, or a table.")
+        Path | None,
+        typer.Argument(metavar="[SOLUTION]", help="A result, a solution in JSON, a table or a plan."),
     ] = None,
     format: common.FormatOption = None,
     encoding: common.EncodingOption = None,

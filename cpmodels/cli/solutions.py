@@ -9,14 +9,17 @@ from cpmodels.core import registry
 from cpmodels.core.errors import InputError, located
 from cpmodels.core.family import Problem
 from cpmodels.files.document import parse_document
+from cpmodels.files.origin import origin_of
 from cpmodels.files.sheets import TABLE_SUFFIXES, read_sheets
 from cpmodels.files.source import Source
 
 
 def read_solution(problem: Problem, path: Path) -> Any:
-    """The solution in a result file, the output of `--json`, bare JSON or a table. It may be invalid."""
+    """The solution in a result file, the output of `--json`, bare JSON, a table or a plan; maybe invalid."""
     source, family = Source(path), registry.family_of(problem)
     with located(str(path)):
+        if (stored := origin_of(problem).solution_in(problem, source)) is not None:
+            return stored
         if source.suffix in TABLE_SUFFIXES:
             if family.from_rows is None:
                 raise InputError(

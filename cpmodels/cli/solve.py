@@ -155,6 +155,7 @@ def _print(result: Result, family: Family, explanation: Explanation | None) -> N
         {
             "problem": result.problem.name,
             "status": f"{result.status}{' (interrupted)' if result.interrupted else ''}",
+            **(family.headline(result) if solved and family.headline else {}),
             "objective": _credited(show_number(result.objective), result.found_by) if solved else None,
             "lower bound": None
             if infeasible

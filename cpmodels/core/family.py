@@ -183,3 +183,5 @@ class Family:
     """About how long `tidy` takes on a problem; 0 to do without it."""
     add_sheets: Callable[[Any, Any], None] | None = None
     """`add_sheets(result, book)`: adds the family's own sheets to the openpyxl workbook of a result."""
+    headline: Callable[[Any], Mapping[str, str]] | None = None
+    """`headline(result)`: what the command line says of a solution beside its objective, by name."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from cpmodels.core.errors import InputError
 from cpmodels.core.result import Result
+from cpmodels.files.source import Source
 
 NO_TABLE = "only a project that was read from a table of tasks comes back as that table"
 
@@ -29,6 +30,10 @@ class Origin:
     def rows(self, result: Result[Any, Any]) -> Sequence[Mapping[str, Any]]:
         """The user's own table, with the result's solution in it. The result has one."""
         raise InputError(NO_TABLE)
+
+    def solution_in(self, problem: Any, source: Source) -> Any:
+        """The solution that the file, or another version of it, stores; None for another kind of file."""
+        return None
 
     def write(self, result: Result[Any, Any], path: str | os.PathLike[str]) -> None:
         """Write the user's file again, with the result's solution in it. The result has one."""

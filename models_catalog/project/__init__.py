@@ -27,6 +27,7 @@ FAMILY = Family(
     plot=Lazy("cpmodels.project.display.plots:plot"),
     report=Lazy("cpmodels.project.display.report.page:report"),
     add_sheets=Lazy("cpmodels.project.display.workbook:add_sheets"),
+    headline=Lazy("cpmodels.project.analysis.review:dated_headline"),
     explain=Lazy("cpmodels.project.explanation:explain"),
     mistakes=Lazy("cpmodels.project.model.mistakes:mistakes"),
     screen=Lazy("bounds.project.screen:screen"),

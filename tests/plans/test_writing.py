@@ -16,7 +16,9 @@ from tests.plans.samples import (
     activity,
     assignment,
     at,
+    calendar,
     crew,
+    exception,
     link,
     mspdi,
     pmxml,
@@ -217,3 +219,46 @@ def test_the_command_line_levels_a_plan_and_refuses_early(tmp_path, capsys):
         assert cause in capsys.readouterr().err
     with pytest.raises(cm.InputError, match="'start' date"):
         cm.write(cm.Project(), out)
+
+
+def test_the_command_line_gives_the_finish_and_what_levelling_adds(tmp_path, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["solve", str(save(tmp_path, clash())), "-m", "cpsat", "--workers", "1"])
+    assert re.search(
+        r"finish +Fri 2027-03-05 17:00\n.*Thu 2027-03-04.*\n.* 1 working day", capsys.readouterr().out
+    )
+
+
+@pytest.mark.parametrize("kind", RANDOM)
+def test_the_dates_in_a_levelled_file_pass_the_check(tmp_path, capsys, kind):
+    source = save(tmp_path, RANDOM[kind](5))
+    cm.write(solve(read(source)[0]), out := source.with_stem("levelled"))
+    with pytest.raises(SystemExit, match="0"):
+        main(["check", str(source), str(out)])
+
+
+def test_a_plan_checked_against_itself_shows_its_overloads(tmp_path, capsys):
+    source = str(save(tmp_path, clash()))
+    with pytest.raises(SystemExit, match="1"):
+        main(["check", source, source])
+    assert "'R1' has capacity 1 but load 2" in capsys.readouterr().out
+    with pytest.raises(SystemExit, match="2"):
+        main(["check", source, str(save(tmp_path, mspdi(task(1, 8, Start=at(1))), "other"))])
+    assert "no start for task '2'" in capsys.readouterr().err
+
+
+def people_with_holidays():
+    """Ann is away on Tuesday and Bob on Wednesday. Task 1 needs both, for two days."""
+    calendars = [calendar(1), calendar(2, exception(2), base=1), calendar(3, exception(3), base=1)]
+    resources = [resource(1, CalendarUID=2), resource(2, CalendarUID=3)]
+    assignments = [assignment(1, 1), assignment(1, 2)]
+    return mspdi(task(1, 16), calendars=calendars, resources=resources, assignments=assignments)
+
+
+def test_a_team_pauses_with_each_of_its_people_and_needs_no_calendar(tmp_path):
+    project, _ = read(save(tmp_path, people_with_holidays()))
+    assert project.activity("1").calendar is None
+    result = solve(project)
+    assert spans(result)["1"] == (at(1), at(4, 17))
+    cm.write(result, tmp_path / "out.xml")
+    assert rows(tmp_path / "out.xml")[0]["Finish"] == at(4, 17).isoformat()

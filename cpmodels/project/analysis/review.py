@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from functools import cached_property
 
-from cpmodels.core.result import Number
+from cpmodels.core.result import Number, Result
 from cpmodels.project import features
 from cpmodels.project.analysis.clocks import Clocks
 from cpmodels.project.analysis.days import WorkingDays, date_text
@@ -75,3 +75,10 @@ class Review:
         if not dates or len(dates) < len(schedule):
             return f"{schedule.makespan:,}"
         return date_text(max(own.end for own in dates.values()), end=schedule.makespan > 0)
+
+
+def dated_headline(result: Result[Schedule, Project]) -> dict[str, str]:
+    """The headline of a project with dates, whose objective in periods tells a planner little."""
+    if result.problem.timeline is None or not result.solution:
+        return {}
+    return Review(result.problem, result.solution).headline(result.lower_bound)

@@ -45,8 +45,7 @@ class Assembled(NamedTuple):
 
     project: Project
     network: Network
-    order: tuple[str, ...]
-    working: dict[str, str]
+    parts: Parts
     restated: dict[Precedence, Anchoring]
 
 
@@ -117,7 +116,7 @@ def assemble(plan: Plan, options: Options) -> Assembled:
         precedence = project.add_precedence(link.before, link.after, lag, kind=link.kind, calendar=calendar)
         if link in stated.restated:
             restated[precedence] = stated.restated[link].kind
-    return Assembled(project, network, tuple(stated.parts), stated.working, restated)
+    return Assembled(project, network, stated, restated)
 
 
 def parts_of(network: Network, level: bool) -> Parts:

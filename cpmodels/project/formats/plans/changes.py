@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cpmodels.core.errors import InputError, quote
 from cpmodels.project.formats.plans.dates import Dates, finish_for, forward, start_for
 from cpmodels.project.formats.plans.network import Network
-from cpmodels.project.formats.plans.plan import Kind, Notes, Task
+from cpmodels.project.formats.plans.plan import Kind, Notes, Plan, Task
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +79,22 @@ def changes_for(network: Network, starts: Mapping[str, int], notes: Notes) -> di
             task, start, finish, resume, moved[key], pinned and task.kind is not Kind.SUMMARY
         )
     return changes
+
+
+def stored_dates(network: Network, other: Plan) -> dict[str, Dates]:
+    """The dates of a network whose tasks start as those of the same names do in another plan."""
+    stored = {task.name: task for task in other.tasks.values()}
+    pins, delays = {}, {}
+    for key, task in network.plan.tasks.items():
+        if key not in network.tasks or task.kind not in (Kind.TASK, Kind.START_MILESTONE):
+            continue
+        if (own := stored.get(task.name)) is None or (start := own.actual_start or own.start) is None:
+            raise InputError(f"the plan has no start for task {quote(task.name)}")
+        if task.actual_start is None:
+            pins[key] = start_for(task, start)
+        elif own.resume:
+            delays[key] = start_for(task, own.resume)
+    return forward(network, delays, pins)
 
 
 def differs(task: Task, dates: Dates) -> bool:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
 
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number
 from cpmodels.files.source import Source
 from cpmodels.project.formats.plans import export, mspdi_update
 from cpmodels.project.formats.plans.assembly import LATE_WEIGHT, checked_options
-from cpmodels.project.formats.plans.encoding import decode_xml
+from cpmodels.project.formats.plans.encoding import Decoded, decode_xml
 from cpmodels.project.formats.plans.markup import Document
 from cpmodels.project.formats.plans.mspdi_calendars import Calendars
 from cpmodels.project.formats.plans.mspdi_codes import (
@@ -46,10 +47,13 @@ def read(
 ) -> Project:
     """The project in a file of MS Project XML. With `level=False`, resources are unlimited."""
     options = checked_options(level, hard_constraints, late_weight)
+    tool = Tool(".xml", partial(_read_file, level=options.level), mspdi_update.update, export.write)
+    return project_of(source, tool, options)
+
+
+def _read_file(source: Source, level: bool) -> tuple[Plan, Decoded]:
     decoded = decode_xml(source)
-    plan = read_plan(Document(decoded, "Project").root, source.stem, options.level)
-    tool = Tool(".xml", mspdi_update.update, export.write)
-    return project_of(plan, source, decoded, tool, options)
+    return read_plan(Document(decoded, "Project").root, source.stem, level), decoded
 
 
 def read_plan(root: Record, name: str, level: bool) -> Plan:

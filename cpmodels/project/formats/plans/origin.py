@@ -13,21 +13,25 @@ from cpmodels.files.origin import Origin
 from cpmodels.files.output import write_atomically
 from cpmodels.files.source import Source
 from cpmodels.project.formats.plans.assembly import Assembled, Options, assemble
-from cpmodels.project.formats.plans.changes import Change, changes_for
+from cpmodels.project.formats.plans.changes import Change, changes_for, stored_dates
+from cpmodels.project.formats.plans.dates import reach
 from cpmodels.project.formats.plans.encoding import Decoded
 from cpmodels.project.formats.plans.plan import Notes, Plan
-from cpmodels.project.formats.plans.working_time import as_moment
+from cpmodels.project.formats.plans.working_time import as_datetime, as_moment
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
+from cpmodels.project.model.solutions import as_schedule
+from cpmodels.project.model.timeline import unit_text
 
 Update: TypeAlias = Callable[[Decoded, Plan, Mapping[str, Change]], bytes]
 """Gives the bytes of a file with some changes."""
 
 
 class Tool(NamedTuple):
-    """How schedules go back to a kind of file. `write_anew` takes those of a project that has been edited."""
+    """How a kind of file is read, and takes schedules back. `write_anew` takes those of an edited project."""
 
     suffix: str
+    read_plan: Callable[[Source], tuple[Plan, Decoded]]
     update: Update
     write_anew: Callable[..., None] | None = None
 
@@ -36,7 +40,9 @@ class PlanOrigin(Origin):
     """A file of MS Project or Primavera, as it was when it was read."""
 
     def __init__(self, assembled: Assembled, source: Source, decoded: Decoded, tool: Tool) -> None:
-        project, self.network, self.order, self._working, self.restated = assembled
+        project, self.network, parts, self.restated = assembled
+        self.order, self._working, self._lag_ends = tuple(parts.parts), parts.working, parts.lag_ends
+        self._fixed = {name: part.begin for name, part in parts.parts.items() if part.fixed}
         self._activities, self._precedences = project.activities, project.precedences
         self._text = zlib.compress(decoded.text.encode(errors="surrogatepass"), 1)
         self._encoding, self._path, self._tool = decoded.encoding, os.path.realpath(source.path), tool
@@ -60,6 +66,23 @@ class PlanOrigin(Origin):
             data = self._tool.update(Decoded(text, self._encoding), self.network.plan, changes)
         write_atomically(path, data)
         notes.warn(path)
+
+    def solution_in(self, problem: Project, source: Source) -> Schedule | None:
+        """The starts that a file stores for the same tasks. Durations and links are those of this plan."""
+        if not self.takes(source.suffix):
+            return None
+        dates, timeline = stored_dates(self.network, self._tool.read_plan(source)[0]), problem._dated()
+        moments = {name: dates[key].resume for key, name in self._working.items()} | self._fixed
+        moments |= {name: reach(link, dates[link.before]) for name, link in self._lag_ends.items()}
+        starts = {}
+        for name, moment in moments.items():
+            starts[name], rest = divmod(as_datetime(moment) - timeline.start, timeline.unit)
+            if rest:
+                cause = f"within a period of the plan (unit: {unit_text(timeline.unit)})"
+                raise InputError(
+                    f"task {quote(name)} starts at {as_datetime(moment):%Y-%m-%d %H:%M}, {cause}"
+                )
+        return as_schedule(problem, starts)
 
     def edit_of(self, project: Project) -> str | None:
         """A change to the project with which the tool would not keep the dates. Other limits may change."""
@@ -96,8 +119,9 @@ class PlanOrigin(Origin):
         return changes
 
 
-def project_of(plan: Plan, source: Source, decoded: Decoded, tool: Tool, options: Options) -> Project:
-    """The project of a plan, which remembers its file. It gives the one warning."""
+def project_of(source: Source, tool: Tool, options: Options) -> Project:
+    """The project in a file, which it remembers. It gives the one warning."""
+    plan, decoded = tool.read_plan(source)
     assembled = assemble(plan, options)
     project = assembled.project
     project._origin = PlanOrigin(assembled, source, decoded, tool)

@@ -64,7 +64,8 @@ class Parts:
     """`parts` are by name, in the order of the rows, and `links` are between those names.
 
     `working` has, by the key of each task that may move, the name of the part with its remaining work.
-    `restated` has the file's own link for each that is stated in another way.
+    `restated` has the file's own link for each that is stated in another way, and `lag_ends` the link for
+    each milestone that marks the end of a lag.
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class Parts:
         self.working: dict[str, str] = {}
         self.links: list[Link] = []
         self.restated: dict[Link, Link] = {}
+        self.lag_ends: dict[str, Link] = {}
         for key, entering in network.order:
             if not entering:
                 self._add(network.tasks[key])
@@ -197,6 +199,7 @@ class Parts:
             # The lag ends in a break of the task. A milestone there gives the task a link of no lag.
             (name,) = unique_names([(f"{task.name} (lag from {source.name})", link.kind)], self._names)
             self._names.add(name)
+            self.lag_ends[name] = link
             source = self.parts[name] = Part(name, task.label, moment, moment, release=part.release)
             self.links.append(stated._replace(after=name, kind=anchoring(link.kind.from_end, False)))
             link = stated = Link(name, part.name, anchoring(True, True))

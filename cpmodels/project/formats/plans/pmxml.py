@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 
 from cpmodels.core.result import Number
 from cpmodels.files.source import Source
@@ -81,13 +82,18 @@ def read(
 ) -> Project:
     """A project in Primavera XML: by default the first. With `level=False`, resources are unlimited."""
     options = checked_options(level, hard_constraints, late_weight)
+    tool = Tool(".xml", partial(_read_file, project=project, level=options.level), update)
+    return project_of(source, tool, options)
+
+
+def _read_file(source: Source, project: str | None, level: bool) -> tuple[Plan, Decoded]:
     decoded = decode_xml(source)
     root = Document(decoded, _ROOT).root
-    plan = read_plan(_tables(root), _pattern, project, options.level)
+    plan = read_plan(_tables(root), _pattern, project, level)
     tags = {child.tag for parent in (root, *root.all("Project")) for child in parent.children}
     for tag in filter(tags.__contains__, _NOT_READ):
         plan.notes.passed_over(_NOT_READ[tag])
-    return project_of(plan, source, decoded, Tool(".xml", update), options)
+    return plan, decoded
 
 
 def update(decoded: Decoded, plan: Plan, changes: Mapping[str, Change]) -> bytes:

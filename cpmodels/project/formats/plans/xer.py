@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
+from functools import partial
 
 from cpmodels.core.errors import InputError, quote
 from cpmodels.core.result import Number
@@ -49,12 +50,17 @@ def read(
 ) -> Project:
     """A project in an XER file: by default the first. With `level=False`, resources are unlimited."""
     options = checked_options(level, hard_constraints, late_weight)
+    tool = Tool(".xer", partial(_read_file, project=project, level=options.level), update)
+    return project_of(source, tool, options)
+
+
+def _read_file(source: Source, project: str | None, level: bool) -> tuple[Plan, Decoded]:
     decoded = decode_xer(source)
     file = _File(decoded.text)
-    plan = read_plan(file.tables, _pattern, project, options.level)
+    plan = read_plan(file.tables, _pattern, project, level)
     for table in filter(file.filled.__contains__, _NOT_READ):
         plan.notes.passed_over(_NOT_READ[table])
-    return project_of(plan, source, decoded, Tool(".xer", update), options)
+    return plan, decoded
 
 
 def update(decoded: Decoded, plan: Plan, changes: Mapping[str, Change]) -> bytes:
