@@ -10,7 +10,9 @@ from heuristics.project.job_shop.cooling import Cooling, Stretch
 from heuristics.project.job_shop.dispatch import dispatch, urgent_first
 from heuristics.project.job_shop.layout import shop_layout
 from heuristics.project.job_shop.tabu import TabuWalk
+from heuristics.project.job_shop.team import team
 from heuristics.search.rng import new_rng
+from heuristics.search.turns import Turns
 from tests.heuristics.shops import counted_run, job_shop, proven_optimum
 
 
@@ -162,3 +164,18 @@ def test_cooling_reaches_0_within_the_evaluations_that_are_left():
 def test_one_worker_a_seed_and_a_count_repeat_exactly(choices):
     one, again = (tabu(square_shop(10, choices), 30_000, seed=3) for _ in range(2))
     assert one.solution == again.solution
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_team_reaches_the_optimum_with_setups(seed):
+    project, rng = job_shop(seed), random.Random(seed)
+    for activity in project.activities:
+        project.update_activity(activity.name, product=rng.choice("abc"))
+    for machine in ("m0", "m1", "m3"):
+        project.set_setups(machine, {(one, other): rng.randint(0, 15) for one in "abc" for other in "abc"})
+    project.minimize(cm.MaxLateness() if seed % 2 else cm.Makespan())
+    run = counted_run(project, 60_000)
+    Turns(team(compile_project(project), run).entries(0)).take(run)
+    assert run.objective == proven_optimum(project)
+    project.set_setups("m2", 1, first={"a": 5})
+    assert team(compile_project(project), run) is None

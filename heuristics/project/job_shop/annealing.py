@@ -15,6 +15,9 @@ from heuristics.project.job_shop.layout import Followers, Layout, Plan
 from heuristics.project.job_shop.sweeps import DEPTH, IDLE, Floor, Side, anneal
 from heuristics.search.rng import Rng
 
+_SETUP_PRICE = 0.17
+"""Paths alone cannot see that a setup takes time which some other operation will need."""
+
 
 class Annealer:
     """One schedule that cools. A round sweeps backwards and then forwards, to end at the earliest starts."""
@@ -35,11 +38,12 @@ class Annealer:
             time_shift=max(0, layout.limit.bit_length() + bits - 62),
             machine_bits=bits,
             queue=np.zeros(DEPTH + 1, np.int64),
-            prices=np.zeros(options.machines),
+            prices=np.full(options.machines, _SETUP_PRICE if layout.setups else 0.0),
             best=table(layout.size + 1, "start", "option"),
         )
         self._forward = _side(layout.release, layout.predecessors, layout.successors)
         self._backward = _side(layout.delivery, layout.successors, layout.predecessors)
+        self._setups = layout.setups, layout.setups.mirrored() if layout.setups else None
         self._is_loaded = False
 
     @property
@@ -66,7 +70,7 @@ class Annealer:
         self._floor.machines["last"] = layout.size
         self._floor.machines["last"][machine[order[is_front]]] = order[is_front]
         self._floor.best["start"][-1] = NEVER
-        anneal(self._floor, self._forward, self._backward, 0, 0.0, 0.0, self._rng)
+        anneal(self._floor, self._forward, self._backward, *self._setups, 0, 0.0, 0.0, self._rng)
         self._is_loaded = True
         return self.best()
 
@@ -74,7 +78,7 @@ class Annealer:
         """Go on for some rounds. The first call after `load` drops the schedule that was loaded."""
         if self._is_loaded:  # Otherwise a walk that finds nothing better would end where it began.
             self._floor.best["start"][-1], self._is_loaded = NEVER, False
-        anneal(self._floor, self._forward, self._backward, *stretch, self._rng)
+        anneal(self._floor, self._forward, self._backward, *self._setups, *stretch, self._rng)
 
 
 def _side(release: Ints, before: Followers, after: Followers) -> Side:

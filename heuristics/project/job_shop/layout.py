@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER, Arcs, Ints, offsets
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.schedule import Schedule
+from heuristics.project.job_shop.changeovers import Changeovers, changeovers_of
 from heuristics.project.job_shop.machines import Options, machine_options
 
 SUPPORT = features.Support(
@@ -67,6 +68,7 @@ class Layout:
     """The length at which the objective is 0."""
     limit: int
     """No path is longer, whatever the sequences."""
+    setups: Changeovers | None = None
 
     @property
     def size(self) -> int:
@@ -153,6 +155,8 @@ def shop_layout(instance: Instance, support: features.Support = SUPPORT) -> Layo
     if costs.lateness and features.HORIZON in used:  # One length cannot stand for both.
         return None
     layout = relaxed_layout(instance)
+    if layout and instance.setups.kinds.any():
+        layout = _with_setups(layout)
     if layout is None or not costs.lateness:
         return layout
     # From this origin on, the paths that end without a due date are too short to count.
@@ -160,7 +164,14 @@ def shop_layout(instance: Instance, support: features.Support = SUPPORT) -> Layo
     origin = layout.limit + max(0, int(costs.due[has_due].max()))
     delivery = np.where(has_due, origin - costs.due, 0)
     limit = layout.limit + int(delivery.max())
-    return Layout(instance, layout.options, layout.arcs, layout.level, delivery, origin, limit)
+    return replace(layout, delivery=delivery, origin=origin, limit=limit)
+
+
+def _with_setups(layout: Layout) -> Layout | None:
+    instance = layout.instance
+    setups = None if features.MODES in instance.features else changeovers_of(instance)
+    limit = layout.limit + layout.size * int(instance.setups.time.max())
+    return replace(layout, setups=setups, limit=limit) if setups and limit <= _LONGEST_PATH else None
 
 
 def relaxed_layout(instance: Instance) -> Layout | None:

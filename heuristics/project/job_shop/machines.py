@@ -9,6 +9,8 @@ import numpy as np
 from cpmodels.project.compiled.arrays import Ints, frozen, offsets
 from cpmodels.project.compiled.instance import Instance
 
+_MOST_TWO_WAY = 0.2
+
 
 class Options(NamedTuple):
     """By activity, the machines that can do it, each in its quickest mode there.
@@ -70,3 +72,9 @@ def machine_options(instance: Instance) -> Options | None:
         return None
     columns = (modes.activity[kept], kept, machine[kept], modes.duration[kept], of_mode)
     return Options(first, *map(frozen, columns), shared)  # type: ignore[call-arg,arg-type]
+
+
+def is_flow_line(machine: Ints, tail: Ints, head: Ints) -> bool:
+    """Whether few of these arcs have a counterpart in the other direction. `machine` is by activity."""
+    count, before, after = int(machine.max()) + 1, machine[tail], machine[head]
+    return bool(len(tail) and np.isin(before * count + after, after * count + before).mean() <= _MOST_TWO_WAY)

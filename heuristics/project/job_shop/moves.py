@@ -14,11 +14,14 @@ import numpy as np
 from cpmodels.core.jit import Ints, inlined, inner, kernel
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER
+from heuristics.project.job_shop.changeovers import Changeovers, setup
 from heuristics.search.memory import TabuMemory, advance, forbid, is_tabu
 from heuristics.search.rng import Rng, uniform
 
 ATTRIBUTES = 1 << 16
 _TABU_PRICE = float(NEVER)
+_LONGEST_OPEN_BLOCK = 16
+"""With setups, a move inside a block can gain too. Those are tried in blocks up to this length."""
 
 
 class Graph(NamedTuple):
@@ -44,7 +47,14 @@ class Graph(NamedTuple):
 
 @inner
 def _longest_paths(
-    operations: Table, arcs: Table, arcs_in: Table, sequence: Ints, order: Ints, low: int, high: int
+    operations: Table,
+    arcs: Table,
+    arcs_in: Table,
+    sequence: Ints,
+    order: Ints,
+    setups: Changeovers | None,
+    low: int,
+    high: int,
 ) -> None:
     """Set the heads from place `low` of the order on, and the tails from place `high` back."""
     for index in order[low:]:
@@ -54,7 +64,12 @@ def _longest_paths(
         while arc < own.last_in:
             other = operations[np.uint32(arcs_in[arc].other)]
             ready, arc = max(ready, other.head + other.duration + arcs_in[arc].lag), np.uint32(arc + 1)
-        own.job_head, own.head = ready, max(ready, before.head + before.duration)
+        own.job_head, own.head = (
+            ready,
+            max(
+                ready, before.head + before.duration + setup(setups, sequence[np.uint32(own.slot - 1)], index)
+            ),
+        )
     for index in order[high::-1]:
         own = operations[np.uint32(index)]
         after, rest = operations[np.uint32(sequence[np.uint32(own.slot + 1)])], own.delivery
@@ -64,7 +79,10 @@ def _longest_paths(
                 max(rest, arcs[arc].lag + operations[np.uint32(arcs[arc].other)].tail),
                 np.uint32(arc + 1),
             )
-        own.job_tail, own.tail = rest, own.duration + max(rest, after.tail)
+        own.job_tail, own.tail = (
+            rest,
+            own.duration + max(rest, after.tail + setup(setups, index, sequence[np.uint32(own.slot + 1)])),
+        )
 
 
 @inner
@@ -97,7 +115,7 @@ def _mend_order(graph: Graph, index: int) -> None:
 
 
 @inlined
-def _next_on_path(graph: Graph, index: int, rng: Rng) -> int:
+def _next_on_path(graph: Graph, setups: Changeovers | None, index: int, rng: Rng) -> int:
     """A random critical follower of a critical operation; the dummy at the end of the path."""
     operations, own, chosen, ties = (
         graph.operations,
@@ -105,7 +123,7 @@ def _next_on_path(graph: Graph, index: int, rng: Rng) -> int:
         graph.sequence[graph.operations[index].slot + 1],
         1,
     )
-    if operations[chosen].tail < own.tail - own.duration:
+    if setup(setups, index, chosen) + operations[chosen].tail < own.tail - own.duration:
         chosen, ties = len(graph.order), 0
     for arc in range(own.first_out, own.last_out):
         if graph.arcs[arc].lag + operations[graph.arcs[arc].other].tail == own.tail - own.duration:
@@ -120,7 +138,9 @@ def _attribute(first: int, second: int) -> int:
 
 
 @inlined
-def _price_shift(graph: Graph, memory: TabuMemory, source: int, goal: int) -> tuple[int, bool]:
+def _price_shift(
+    graph: Graph, setups: Changeovers | None, memory: TabuMemory, source: int, goal: int
+) -> tuple[int, bool]:
     """The longest path through the slots after a move within a machine, and whether the move is tabu.
 
     The price is `NEVER` unless heads and tails show that the move makes no cycle.
@@ -134,17 +154,23 @@ def _price_shift(graph: Graph, memory: TabuMemory, source: int, goal: int) -> tu
     if anchor.tail <= moving.job_tail if step > 0 else anchor.head + anchor.duration <= moving.job_head:
         return NEVER, False
     low, high, tabu, price = min(source, goal), max(source, goal), False, 0
-    time = operations[sequence[low - 1]].head + operations[sequence[low - 1]].duration
+    neighbour = sequence[low - 1]
+    time = operations[neighbour].head + operations[neighbour].duration
     for slot in range(low, high + 1):
         index = sequence[source if slot == goal else slot + step]
-        heads[slot] = max(time, operations[index].job_head)
+        heads[slot], neighbour = (
+            max(time + setup(setups, neighbour, index), operations[index].job_head),
+            index,
+        )
         time = heads[slot] + operations[index].duration
         first, second = (index, sequence[source]) if step > 0 else (sequence[source], index)
         tabu |= slot != goal and is_tabu(memory, _attribute(first, second))
-    time = operations[sequence[high + 1]].tail
+    neighbour = sequence[high + 1]
+    time = operations[neighbour].tail
     for slot in range(high, low - 1, -1):
-        own = operations[sequence[source if slot == goal else slot + step]]
-        time = own.duration + max(time, own.job_tail)
+        index = sequence[source if slot == goal else slot + step]
+        own = operations[index]
+        time, neighbour = own.duration + max(time + setup(setups, index, neighbour), own.job_tail), index
         price = max(price, heads[slot] + time)
     return price, tabu
 
@@ -196,12 +222,14 @@ def _apply(graph: Graph, memory: TabuMemory, index: int, mode: int, goal: int, r
 
 
 @kernel
-def search_shop(graph: Graph, memory: TabuMemory, steps: int, rng: Rng) -> None:
+def search_shop(graph: Graph, setups: Changeovers | None, memory: TabuMemory, steps: int, rng: Rng) -> None:
     """Make `steps` moves. The best schedule is kept in `best_head` and `best_mode`."""
     operations, sequence, dummy = graph.operations, graph.sequence, len(graph.order)
     status = graph.status[0]
     for _ in range(steps):
-        _longest_paths(operations, graph.arcs, graph.arcs_in, sequence, graph.order, status.low, status.high)
+        _longest_paths(
+            operations, graph.arcs, graph.arcs_in, sequence, graph.order, setups, status.low, status.high
+        )
         makespan, index, ties, signature = 0, 0, 0, 0
         for source in graph.sources:
             makespan = max(makespan, operations[source].head + operations[source].tail)
@@ -221,18 +249,20 @@ def search_shop(graph: Graph, memory: TabuMemory, steps: int, rng: Rng) -> None:
         best, best_index, best_mode, best_slot = np.inf, -1, 0, 0
         while index != dummy:
             first = last = operations[index].slot
-            index = _next_on_path(graph, index, rng)
+            index = _next_on_path(graph, setups, index, rng)
             while index != dummy and index == sequence[last + 1]:
-                last, index = last + 1, _next_on_path(graph, index, rng)
+                last, index = last + 1, _next_on_path(graph, setups, index, rng)
             for source in range(first, last + 1):
                 moving = sequence[source]
                 own, stride = operations[moving], 1 if source in (first, last) else last - first
+                if setups is not None and last - first < _LONGEST_OPEN_BLOCK:
+                    stride = 1
                 modes = range(own.first_mode, operations[moving + 1].first_mode)
                 # The goals within the block come first, and then one for each mode.
                 for option in range((last - first) // stride + 1 + len(modes)):
                     mode, goal = own.mode, first + option * stride
                     if goal <= last and goal != source:
-                        price, tabu = _price_shift(graph, memory, source, goal)
+                        price, tabu = _price_shift(graph, setups, memory, source, goal)
                     elif goal > last and own.first_mode + option - (last - first) // stride - 1 != own.mode:
                         mode = own.first_mode + option - (last - first) // stride - 1
                         price, goal = _price_transfer(graph, moving, mode)

@@ -28,6 +28,7 @@ _LEAST_ROUNDS, _ROUNDS_AN_OPERATION = 400, 3
 """The length of a full walk from a fresh start. One from a blend has half."""
 _HOT, _WARM = 0.27, 0.12
 """As shares of a typical duration: one undoes most of a schedule, and the other keeps its outline."""
+_WARM_WITH_SETUPS = 0.2
 _FEWEST_FOUNDERS, _MOST_FOUNDERS, _WALKS_A_FOUNDER = 3, 30, 5
 _LEAST_PATIENCE, _PATIENCE_A_ROUND = 50, 2
 _CHECK_SECONDS = 2.5e-5
@@ -39,6 +40,8 @@ def first_elite(layout: Layout, run: Run) -> Elite:
     best = dispatch(layout, urgent_first(layout))
     if (hint := run.notes.get("hint")) and all(name in hint for name in layout.instance.activity_names):
         best = shorter(best, dispatch(layout, layout.instance.arrays(hint)[0]))
+    if layout.setups:  # Dispatching knows none.
+        best = Annealer(layout, new_rng(run.seed)).load(best.start, best.option)
     if layout.fits(best.length):
         run.offer(layout.schedule(best))
     return Elite(best)
@@ -73,7 +76,7 @@ class ShopSearch:
         """All the work, in pieces that the credit covers. It yields the steps of each."""
         layout, elite, random = self._layout, self._elite, self._random
         rounds, full = _FIRST_ROUNDS, max(_LEAST_ROUNDS, _ROUNDS_AN_OPERATION * layout.size)
-        hot = _WARM if self._fresh else _HOT
+        hot, warm = _WARM if self._fresh else _HOT, _WARM_WITH_SETUPS if layout.setups else _WARM
         while rounds < full:
             self._fetch_incumbent()
             # The last walk that fits takes all the time, since one long cooling beats two short ones.
@@ -88,7 +91,7 @@ class ShopSearch:
             members = elite.members
             is_founder = len(members) < 2 or elite.founders < max(_FEWEST_FOUNDERS, founders)
             if self._fetch_incumbent():
-                yield from self._walk(elite.best, _WARM, full // 2)
+                yield from self._walk(elite.best, warm, full // 2)
             elif is_founder or (self._fresh and random.random() < 0.25):
                 yield from self._walk(self._fresh() if self._fresh else self._sample(), hot, full)
             else:
@@ -96,7 +99,7 @@ class ShopSearch:
                 share = random.uniform(0.3, 0.7)
                 option = np.where(random.random(layout.size) < share, one.option, other.option)
                 blend = self._annealer.load(share * one.start + (1 - share) * other.start, option)
-                yield from self._walk(blend, _WARM, full // 2)
+                yield from self._walk(blend, warm, full // 2)
             elite.admit(self._tabu.best(), is_founder=is_founder)
 
     def _walk(self, plan: Plan, temperature: float, rounds: int) -> Iterator[int]:

@@ -17,6 +17,7 @@ import numpy as np
 
 from cpmodels.core.jit import Floats, Ints, inlined, inner, int64, kernel
 from cpmodels.core.tables import Table
+from heuristics.project.job_shop.changeovers import Changeovers, setup
 from heuristics.search.rng import Rng, uniform
 
 IDLE = 2**63 - 1
@@ -54,17 +55,18 @@ class Floor(NamedTuple):
     queue: Ints
     """The first operations of the machine at hand."""
     prices: Floats
-    """By machine, what a period of its work costs, in periods of a path."""
+    """By machine, what a period of its work or of its setups costs, in periods of a path."""
     best: Table
     """By operation, the `start` and `option` of the best schedule; the dummy starts at its length."""
 
 
 @inlined
-def _enter(floor: Floor, here: Side, index: int) -> None:
+def _enter(floor: Floor, here: Side, setups: Changeovers | None, index: int) -> None:
     """Bring a machine's leaf of the tournament up to date."""
     machine, tournament = floor.machines[np.uint32(index)], floor.tournament
     front = np.uint32(machine.front)
-    end = max(machine.free, here.operations[front].ready) + floor.operations[front].duration
+    free = machine.free + setup(setups, machine.last, int64(front))
+    end = max(free, here.operations[front].ready) + floor.operations[front].duration
     key = IDLE if here.operations[front].waiting else (end >> floor.time_shift) << floor.machine_bits | index
     node = np.uint32(len(tournament) // 2 + index)
     tournament[node] = key
@@ -80,32 +82,48 @@ def _with_noise(loss: float, temperature: float, rng: Rng) -> float:
 
 
 @inlined
-def _overtake(floor: Floor, here: Side, there: Side, index: int, temperature: float, rng: Rng) -> None:
+def _overtake(
+    floor: Floor,
+    here: Side,
+    there: Side,
+    setups: Changeovers | None,
+    index: int,
+    temperature: float,
+    rng: Rng,
+) -> None:
     """Bring one of the next operations to a machine's front, if that shortens the paths through them.
 
     Only a ready one may come: all its predecessors are fixed, so the move makes no cycle.
     """
     operations, machine, queue = floor.operations, floor.machines[np.uint32(index)], floor.queue
     queue[0] = moving = np.uint32(machine.front)
-    front_ready = here.operations[moving].ready
-    start = max(machine.free, front_ready)
+    front_ready, opening = here.operations[moving].ready, setup(setups, machine.last, queue[0])
+    start = max(machine.free + opening, front_ready)
     end, longest = start + operations[moving].duration, start + operations[moving].span
     least, chosen = 0.0, 0
     for depth in range(1, DEPTH + 1):
         queue[depth] = moving = np.uint32(operations[moving].link)
         if moving == len(operations) - 1:
             break
-        own, ready = operations[moving], here.operations[moving].ready
+        own, ready, number = operations[moving], here.operations[moving].ready, queue[depth]
         longest = max(longest, ready + own.span)
-        if (here.operations[moving].waiting > 0) | (ready >= end):
+        if (here.operations[moving].waiting > 0) | (ready >= end + setup(setups, queue[0], number)):
             continue
-        tail, path = operations[np.uint32(own.link)].span, 0
+        tail, path, after = operations[np.uint32(own.link)].span, 0, own.link
         for place in range(depth - 1, -1, -1):
             other = np.uint32(queue[np.uint32(place)])
-            tail = operations[other].duration + max(tail, there.operations[other].ready)
+            tail += setup(setups, int64(other), after)
+            tail, after = operations[other].duration + max(tail, there.operations[other].ready), int64(other)
             path = max(path, here.operations[other].ready + tail)
-        path = max(path, max(machine.free, ready) + own.duration + max(tail, there.operations[moving].ready))
-        loss = _with_noise(path - longest, temperature, rng)
+        before, behind = setup(setups, machine.last, number), setup(setups, number, after)
+        tail = own.duration + max(behind + tail, there.operations[moving].ready)
+        path = max(path, max(machine.free + before, ready) + tail)
+        loss = float(path - longest)
+        if setups is not None:
+            added = before + behind + setup(setups, queue[depth - 1], own.link) - opening
+            added -= setup(setups, queue[depth - 1], number) + setup(setups, number, own.link)
+            loss += floor.prices[np.uint32(index)] * added
+        loss = _with_noise(loss, temperature, rng)
         if loss < least:
             least, chosen = loss, depth
     if chosen:
@@ -113,9 +131,11 @@ def _overtake(floor: Floor, here: Side, there: Side, index: int, temperature: fl
         operations[np.uint32(queue[chosen - 1])].link, tail = own.link, operations[np.uint32(own.link)].span
         for place in range(chosen - 1, -1, -1):
             other = np.uint32(queue[np.uint32(place)])
+            tail += setup(setups, int64(other), operations[other].link)
             operations[other].span = tail = operations[other].duration + max(
                 tail, there.operations[other].ready
             )
+        tail += setup(setups, queue[chosen], machine.front)
         own.link, own.span = machine.front, own.duration + max(tail, there.operations[queue[chosen]].ready)
         machine.front = queue[chosen]
 
@@ -153,29 +173,32 @@ def _transfer(floor: Floor, here: Side, there: Side, index: int, temperature: fl
 
 
 @inner
-def _sweep(floor: Floor, here: Side, there: Side, temperature: float, rng: Rng) -> int:
+def _sweep(
+    floor: Floor, here: Side, there: Side, setups: Changeovers | None, temperature: float, rng: Rng
+) -> int:
     """Fix every operation in turn, and return the longest path. A negative temperature allows no move."""
     operations, machines, dummy, length = floor.operations, floor.machines, len(floor.operations) - 1, 0
     for side in here.operations:
         side.waiting, side.gathered = side.degree, side.release
     for number in range(len(machines)):
         machines[number].front, machines[number].last, machines[number].free = machines[number].last, dummy, 0
-        _enter(floor, here, number)
+        _enter(floor, here, setups, number)
     while floor.tournament[1] != IDLE:
         number = floor.tournament[1] & ((1 << floor.machine_bits) - 1)
         if temperature >= 0:
-            _overtake(floor, here, there, number, temperature, rng)
+            _overtake(floor, here, there, setups, number, temperature, rng)
         index = np.uint32(machines[np.uint32(number)].front)
         own, side = operations[index], here.operations[index]
         if temperature >= 0 and own.last_option - own.first_option > 1:
             _transfer(floor, here, there, int64(index), temperature, rng)
         machines[np.uint32(number)].front, machine = own.link, machines[np.uint32(own.machine)]
-        own.span = machine.free = end = max(machine.free, side.ready) + own.duration
+        free = machine.free + setup(setups, machine.last, int64(index))
+        own.span = machine.free = end = max(free, side.ready) + own.duration
         own.link, machine.last = machine.last, index
         length = max(length, end + there.operations[index].release)
-        _enter(floor, here, number)
+        _enter(floor, here, setups, number)
         if own.machine != number:
-            _enter(floor, here, own.machine)
+            _enter(floor, here, setups, own.machine)
         for arc in range(side.first_arc, side.last_arc):
             follower = np.uint32(here.arcs[np.uint32(arc)].other)
             other = here.operations[follower]
@@ -184,7 +207,7 @@ def _sweep(floor: Floor, here: Side, there: Side, temperature: float, rng: Rng) 
             if not other.waiting:
                 other.ready = other.gathered
                 if machines[np.uint32(operations[follower].machine)].front == follower:
-                    _enter(floor, here, operations[follower].machine)
+                    _enter(floor, here, setups, operations[follower].machine)
     return length
 
 
@@ -205,15 +228,23 @@ def _update_prices(floor: Floor) -> None:
 
 @kernel
 def anneal(
-    floor: Floor, forward: Side, backward: Side, rounds: int, temperature: float, drop: float, rng: Rng
+    floor: Floor,
+    forward: Side,
+    backward: Side,
+    setups: Changeovers | None,
+    mirrored: Changeovers | None,
+    rounds: int,
+    temperature: float,
+    drop: float,
+    rng: Rng,
 ) -> None:
     """Sweep backwards and forwards so many times. With no rounds, it only times the sequences as they are."""
     size = len(floor.operations) - 1
     for _ in range(max(1, rounds)):
         temperature = max(0.0, temperature - drop) if rounds else -1.0
         if rounds:
-            _sweep(floor, backward, forward, temperature, rng)
-        length = _sweep(floor, forward, backward, temperature, rng)
+            _sweep(floor, backward, forward, mirrored, temperature, rng)
+        length = _sweep(floor, forward, backward, setups, temperature, rng)
         if len(floor.options) > size:
             _update_prices(floor)
         if length < floor.best[size].start:

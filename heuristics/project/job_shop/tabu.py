@@ -82,4 +82,4 @@ class TabuWalk:
 
     def step(self, steps: int) -> None:
         """Make so many moves."""
-        search_shop(self._graph, self._memory, steps, self._rng)
+        search_shop(self._graph, self._layout.setups, self._memory, steps, self._rng)

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.tables import Table
+from heuristics.project.job_shop.machines import is_flow_line
 from heuristics.project.sequencing.annealing import MIX
 from heuristics.project.sequencing.plant import Plant
 from heuristics.project.sequencing.records import records
 
-_MOST_TWO_WAY = 0.2
-"""In a flow line, at most this share of the precedences have a counterpart in the other direction."""
 _WIDEST_REACH = 8
 
 
@@ -33,7 +32,8 @@ def settings_for(plant: Plant) -> Settings:
     """The settings for independent machines, a flow line or a job shop, with a sum or a maximum as cost."""
     prices, modes, has_setups = plant.prices, plant.modes, bool(plant.setups.any())
     has_choices, has_jobs = len(modes) > plant.size, len(plant.arcs) > 0
-    is_flow = has_jobs and _two_way_share(plant) <= _MOST_TWO_WAY
+    machine = modes["machine"][plant.first_mode[:-1]].astype(np.int64)
+    is_flow = is_flow_line(machine, plant.arcs["tail"], plant.arcs["head"])
     is_maximum = not (prices.tardiness.any() or prices.completion.any() or len(prices.hinges))
     line = plant.size // len(np.unique(modes["machine"]))
     mix = records(
@@ -81,9 +81,3 @@ def settings_for(plant: Plant) -> Settings:
     return Settings(
         mix, hot, cold, longest, job_guide, 0.02 if is_maximum and (has_choices or plant.pools) else 0.0
     )
-
-
-def _two_way_share(plant: Plant) -> float:
-    machine, count = plant.modes["machine"][plant.first_mode[:-1]].astype(np.int64), len(plant.first_row)
-    tail, head = machine[plant.arcs["tail"]], machine[plant.arcs["head"]]
-    return float(np.isin(tail * count + head, head * count + tail).mean())
