@@ -168,7 +168,7 @@ def test_one_worker_a_seed_and_a_count_repeat_exactly(choices):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_team_reaches_the_optimum_with_setups(seed):
-    project, rng = job_shop(seed), random.Random(seed)
+    project, rng = job_shop(seed, jobs=6), random.Random(seed)
     for activity in project.activities:
         project.update_activity(activity.name, product=rng.choice("abc"))
     for machine in ("m0", "m1", "m3"):
@@ -177,5 +177,5 @@ def test_the_team_reaches_the_optimum_with_setups(seed):
     run = counted_run(project, 60_000)
     Turns(team(compile_project(project), run).entries(0)).take(run)
     assert run.objective == proven_optimum(project)
-    project.set_setups("m2", 1, first={"a": 5})
+    project.set_setups("m2", 1, first=dict.fromkeys("abc", 5))
     assert team(compile_project(project), run) is None

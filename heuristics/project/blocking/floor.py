@@ -49,6 +49,8 @@ class Floor(NamedTuple):
     instance: Instance
     enter: Ints
     leave: Ints
+    head: Ints
+    """By operation, its earliest start by the lags alone."""
     first_option: Ints
     options: Table
     """Those of the operations, and then one for each machine, which stands for its start and its end."""
@@ -119,9 +121,10 @@ def floor_of(instance: Instance) -> Floor | None:
         raise refusal("schedules that may take more than 2^52 periods")
     step = max(1.0, float(instance.shortest.sum(dtype=float) / max(1, np.count_nonzero(instance.shortest))))
     ends = records(OPTION, len(first_rows), row=first_rows, machine=np.arange(len(first_rows)))
-    first_step, route = _routes(instance)
+    head = longest_paths(instance.arcs, instance.activities.release).time
+    first_step, route = _routes(instance, head)
     return Floor(
-        *(instance, enter, leave),
+        *(instance, enter, leave, head),
         first_option=offsets(owner, instance.size),
         options=np.concatenate([options, ends]),
         machines=len(ends),
@@ -242,7 +245,7 @@ def _events(instance: Instance) -> tuple[Ints, Ints, Arcs]:
     return event[:size], event[size:], Arcs(event[tail[kept]], event[head[kept]], lags.value[kept])
 
 
-def _routes(instance: Instance) -> tuple[Ints, Ints]:
+def _routes(instance: Instance, head_time: Ints) -> tuple[Ints, Ints]:
     """A job is a chain of operations, with all that maximum lags tie to it."""
     size = instance.size
     tail, head = np.divmod(np.unique(instance.lags.tail * size + instance.lags.head), size)
@@ -254,7 +257,6 @@ def _routes(instance: Instance) -> tuple[Ints, Ints]:
     crosses = job[tail] != job[head]
     between = Arcs(job[tail[crosses]], job[head[crosses]], np.ones(crosses.sum(), np.int64))
     level = longest_paths(between, np.zeros(size, np.int64)).time
-    head_time = longest_paths(instance.arcs, instance.activities.release).time
     urgency = np.full(size, NEVER)
     np.minimum.at(urgency, job, np.minimum(instance.costs.due, instance.activities.deadline))
     work = np.bincount(job, instance.shortest, size)

@@ -85,16 +85,14 @@ class Walk:
         """Begin a schedule from nothing. The next steps insert the jobs in this order, or append them."""
         none = np.zeros(0, np.int64)
         arrange(self._graph, none, none)
+        self._sort_events(self._floor.head, self._floor.head + self._floor.instance.shortest)
         self._jobs.queue[: len(order)], self._jobs.since[:] = order[::-1], NEVER
         self._begin(len(order), 0 if appends else self._width)
 
     def load(self, draft: Draft) -> None:
         """Go on from the orders of a draft, unless they are in a deadlock."""
         arrange(self._graph, np.lexsort((draft.end, draft.start)), draft.option)
-        events = self._graph.events
-        events["time"][self._floor.enter], events["time"][self._floor.leave] = draft.start, draft.end
-        self._graph.order[:] = 1 + np.argsort(events["time"][1:], kind="stable")
-        events["place"][self._graph.order] = np.arange(len(events) - 1)
+        self._sort_events(draft.start, draft.end)
         self._begin(0, self._width)
         self.advance(1, 0.0)
 
@@ -113,3 +111,10 @@ class Walk:
 
     def _begin(self, waiting: int, width: int) -> None:
         self._walk["waiting"], self._walk["is_building"], self._walk["width"] = waiting, 1, width
+
+    def _sort_events(self, start: Ints, end: Ints) -> None:
+        """The kernels sort by insertion, so they need an order that is nearly right."""
+        events, order = self._graph.events, self._graph.order
+        events["time"][self._floor.leave], events["time"][self._floor.enter] = end, start
+        order[:] = 1 + np.argsort(events["time"][1:], kind="stable")
+        events["place"][order] = np.arange(len(order))

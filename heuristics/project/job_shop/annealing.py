@@ -78,7 +78,10 @@ class Annealer:
         """Go on for some rounds. The first call after `load` drops the schedule that was loaded."""
         if self._is_loaded:  # Otherwise a walk that finds nothing better would end where it began.
             self._floor.best["start"][-1], self._is_loaded = NEVER, False
-        anneal(self._floor, self._forward, self._backward, *self._setups, *stretch, self._rng)
+        rounds, temperature, drop = stretch
+        anneal(
+            self._floor, self._forward, self._backward, *self._setups, rounds, temperature, drop, self._rng
+        )
 
 
 def _side(release: Ints, before: Followers, after: Followers) -> Side:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.instance import Instance
@@ -10,7 +12,9 @@ from heuristics.project.job_shop.machines import is_flow_line
 from heuristics.project.team import Team
 from heuristics.search.turns import Entry
 
-SUPPORT = features.Support("the search for job shops, within auto", {*layouts.SUPPORT.handles, features.SETUPS})
+SUPPORT = features.Support(
+    "the search for job shops, within auto", {*layouts.SUPPORT.handles, features.SETUPS}
+)
 
 _LONGEST_LINE = 6
 """The most operations on a machine, for each machine of the shop."""
@@ -31,4 +35,5 @@ def _needs_batch_moves(layout: layouts.Layout) -> bool:
     """Where long lines of work wait, or jobs keep their order, the search over sequences does better."""
     options, (tail, head, _) = layout.options, layout.arcs
     is_long = (options.machine < options.shared).sum() > _LONGEST_LINE * options.shared**2
-    return is_long or not len(tail) or is_flow_line(options.machine, tail, head)
+    is_move = np.maximum(options.machine[tail], options.machine[head]) < options.shared
+    return is_long or not is_move.any() or is_flow_line(options.machine, tail[is_move], head[is_move])
