@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections import Counter
 
 import jpype
 import mpxj  # noqa: F401  (It puts its classes on Java's path.)
@@ -9,6 +10,7 @@ import mpxj  # noqa: F401  (It puts its classes on Java's path.)
 
 def dump(path):
     plan = jpype.JClass("org.mpxj.reader.UniversalProjectReader")().read(path)
+    uses = Counter(str(task.getName()) for task in plan.getTasks())
     first = jpype.JClass("java.time.LocalDate").of(2027, 3, 1)
 
     def days(calendar):
@@ -20,8 +22,15 @@ def dump(path):
     def text(value):
         return None if value is None else str(value)
 
+    def hours(task):
+        unit = jpype.JClass("org.mpxj.TimeUnit").HOURS
+        dates = task.getStart(), task.getFinish()
+        return None if None in dates else task.getEffectiveCalendar().getWork(*dates, unit).getDuration()
+
     tasks = {
-        str(task.getName()): {
+        str(task.getName() if uses[str(task.getName())] == 1 else task.getUniqueID()): {
+            "id": text(task.getActivityID() or task.getText(1) or task.getID()),
+            "hours": hours(task),
             "start": text(task.getStart()),
             "finish": text(task.getFinish()),
             "parent": task.getParentTask() and text(task.getParentTask().getName()),
@@ -37,6 +46,11 @@ def dump(path):
         }
         for task in plan.getTasks()
     }
+    if path.endswith("house.xml"):
+        scheduler = jpype.JClass("org.mpxj.cpm.MicrosoftScheduler")()
+        scheduler.schedule(plan, plan.getProjectProperties().getStartDate())
+        for task in plan.getTasks():
+            tasks[str(task.getName())]["rescheduled"] = [text(task.getStart()), text(task.getFinish())]
     return {"tasks": tasks, "calendars": {str(own.getName()): days(own) for own in plan.getCalendars()}}
 
 

@@ -166,3 +166,8 @@ def test_public_plans_get_the_days_that_they_store(instances):
     tasks = [task for path in sorted((instances / "plans").iterdir()) for task in plans.compare(path)]
     assert sum(not task.cause for task in tasks) >= 0.98 * len(tasks) > 400
     assert {task.cause for task in tasks} <= {"", plans.SAME_BREAK}
+
+
+def test_a_task_of_no_duration_stands_at_the_start_of_the_next_work(tmp_path):
+    text = xer(activity("A", 8), activity("B", 0), relation("A", "B"))
+    assert dated(tmp_path, text)[0]["B"] == (at(2), at(2))

@@ -182,6 +182,8 @@ class _Reader:
             if (ended := row.moment("act_end_date")) is not None or kind in MILESTONES:
                 task.finish = task.actual_finish = max(begun, ended or begun)
                 task.duration = 0
+        elif not duration and task.kind is Kind.TASK and kind not in MILESTONES:
+            task.kind = Kind.START_MILESTONE  # Work begins in working time, however short it is.
         for floor in (_start(project), data_date, row.moment("external_early_start_date") or 0):
             if floor > max(plan.start, plan.status or 0):
                 task.limits.append(Limit(floor, on_finish=False, upper=False))
