@@ -47,7 +47,7 @@ def test_modes_that_stand_for_leaving_out_are_priced_as_the_checker_does(rng):
 
 
 def assert_honest(project):
-    instance, run = compile_project(project), a_run(project, 400)
+    instance, run = compile_project(project), a_run(project, 600)
     search = ExtendedSearch(instance, run)
     sample(search, run.part("priority", evaluations=30))
     ExtendedAnnealer(search, run).advance(run)
@@ -97,6 +97,12 @@ def test_a_versatile_person_is_kept_for_the_work_that_only_they_can_do():
     project.add_activity("frame", 3, skills={"weld": 1})
     result = cm.solve(project, method="priority", max_evaluations=1)
     assert (result.objective, result.solution.staff["hinges"]) == (3, {"apprentice": "fit"})
+
+
+def test_orders_from_the_pooled_relaxation_come_close_to_a_published_optimum(instances):
+    """Young, Feydy and Schutt prove 79."""
+    project = cm.read(instances / "skills" / "inst_set1b_sf0.5_nc1.8_n40_m25_00.dzn")
+    assert cm.solve(project, method="annealing", max_evaluations=120_000, seed=1).objective <= 80
 
 
 def test_brews_hold_their_tanks_and_wait_for_malt():

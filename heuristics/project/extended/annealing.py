@@ -1,12 +1,14 @@
 """Simulated annealing on the extended decoder.
 
 Each cycle cools from the best list, and is longer than the last. A short cycle stays cool, since it has too
-few moves to mend what heat would break.
+few moves to mend what heat would break. With skills, half of the moves go to short cycles
+from the orders of `pooled`.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from cpmodels.core.tables import table
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.annealing.search import cost_of_a_period, shares_of_work
+from heuristics.project.extended.pooled import PooledSchedules, pooled_schedules
 from heuristics.project.extended.search import ExtendedSearch
 from heuristics.project.extended.ties import jobs
 from heuristics.project.extended.walk import BEST, CURRENT, REFRESH, Walk, anneal
@@ -22,7 +25,7 @@ from heuristics.project.extended.walk import BEST, CURRENT, REFRESH, Walk, annea
 _HOT, _COLD = 0.6, 0.05
 _SMOOTHING, _OVERDUE, _PENALTY = 2.0, 0.2, 1.0
 """In costs of a period: the slopes of all ends together, of an overdue end, and the least of violation."""
-_FIRST_CYCLE, _FULL_HEAT, _LONGEST_CYCLE = 30, 1000, 20_000
+_FIRST_CYCLE, _POOLED_CYCLE, _FULL_HEAT, _LONGEST_CYCLE = 30, 75, 1000, 20_000
 """Lengths of cycles, in moves for each activity."""
 
 
@@ -69,8 +72,13 @@ class ExtendedAnnealer:
             penalty=np.full(1, _PENALTY * rate),
         )
         self._pool, self._caps = decoder.new_candidates(1), decoder.draw_caps(search.rng)
-        self._length = self._step = self._steps = 0
+        self._length = self._longest = self._step = self._steps = 0
+        self._pooled_moves = 0.0
         self._began, self._known = whole.elapsed, NEVER
+
+    @cached_property
+    def _pooled(self) -> PooledSchedules | None:
+        return pooled_schedules(self._whole, self._search.stream)
 
     def advance(self, run: Run) -> None:
         """Go on until the run is done."""
@@ -87,20 +95,28 @@ class ExtendedAnnealer:
             decoder.offer_record(run)
 
     def _begin_cycle(self, run: Run) -> None:
-        search, walk, whole, pool, status = (
-            self._search,
-            self._walk,
-            self._whole,
-            self._pool,
-            self._walk.status,
-        )
-        size, caps = search.instance.size, search.decoder.draw_caps(search.rng)
-        growth = 3.0 if (caps == NEVER).all() else 1.2  # Each cycle tries one set of limits on the peaks.
-        self._length = int(np.clip(growth * self._length, _FIRST_CYCLE * size, _LONGEST_CYCLE * size))
+        whole, size = self._whole, self._search.instance.size
+        self._step, self._caps = 0, self._search.decoder.draw_caps(self._search.rng)
+        self._walk.status["stage"] = REFRESH
         pace = self._steps / max(1e-9, whole.elapsed - self._began)
         left = whole.evaluations_left if whole.counted else pace * whole.time_left
+        while self._pooled_moves > 0 and self._pooled and not run.done:
+            self._length = _POOLED_CYCLE * size
+            self._pooled_moves = min(self._pooled_moves, left / 2) - self._length
+            if schedule := self._pooled.next():
+                self._search.decoder.load(schedule, self._pool, 0)
+                self._take_candidate()
+                return
+        # Each cycle tries one set of limits on the peaks, so with those there are more cycles.
+        growth = 3.0 if (self._caps == NEVER).all() else 1.2
+        self._length = int(np.clip(growth * self._longest, _FIRST_CYCLE * size, _LONGEST_CYCLE * size))
         if left and left < 2 * self._length:
             self._length = max(1, int(left))
+        self._longest, self._pooled_moves = self._length, growth * self._length
+        self._take_best(run)
+
+    def _take_best(self, run: Run) -> None:
+        search, walk, pool, status = self._search, self._walk, self._pool, self._walk.status
         own_best = NEVER if status["violation"][0] else int(status["cost"][0])
         if search.fetch_incumbent(run, pool, 0, min(own_best, self._known)):
             self._known = int(pool.cost[0])
@@ -111,19 +127,14 @@ class ExtendedAnnealer:
             self._take_candidate()
         else:
             walk.orders[CURRENT], walk.genes[CURRENT] = walk.orders[BEST], walk.genes[BEST]
-        self._step, self._caps, status["stage"] = 0, caps, REFRESH
 
     def _take_candidate(self) -> None:
         """Take the candidate's list. What it leaves out is wanted again, where the decoder can drop it."""
-        pool, genes, activities = (
-            self._pool,
-            self._walk.genes[CURRENT],
-            self._search.decoder.plan.activities[:-1],
-        )
-        prices = self._search.instance.prices.mode
+        pool, genes, instance = self._pool, self._walk.genes[CURRENT], self._search.instance
+        activities, prices = self._search.decoder.plan.activities[:-1], instance.prices.mode
         is_wanted = (pool.mode[0] == activities["absent"]) & (activities["skip_price"] < NEVER)
         is_wanted &= (prices[activities["first_mode"]] < activities["skip_price"]) & (
-            self._search.instance.costs.makespan == 0
+            instance.costs.makespan == 0
         )
         self._walk.orders[CURRENT], genes["seed"], genes["end_target"] = pool.order[0], 0, 0
         genes["mode"] = np.where(is_wanted, activities["first_mode"], pool.mode[0])

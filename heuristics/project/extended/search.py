@@ -81,6 +81,7 @@ class ExtendedSearch(Search):
     def __init__(self, instance: Instance, run: Run, stream: int = 0) -> None:
         self.decoder, self.rng = ExtendedDecoder(instance, run.halt), new_rng(run.seed, stream)
         self.sampler = ExtendedSampler(self.decoder, run, self.rng)
+        self.stream = stream
         self._set_up(self.decoder.whole)
 
     def begin(self, run: Run) -> None:

@@ -27,7 +27,7 @@ def team(instance: Instance, run: Run) -> Team | None:
         search = ExtendedSearch(instance, run, stream) if stream else first
         return [
             Entry("annealing", ExtendedAnnealer(search, run).advance),
-            Entry("genetic", partial(evolution.advance, search), 0.4),
+            Entry("genetic", partial(evolution.advance, search), 0.1 if instance.skill_names else 0.4),
         ]
 
     return Team(entries, 0.4, 0.1, bounds=0.1)
