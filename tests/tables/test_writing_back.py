@@ -104,3 +104,20 @@ def test_the_command_writes_both_tables_and_spares_its_input(tmp_path):
     assert own.read_text() == "Task,Days,Start,End\ndig,2,0,2\n"
     assert plain.read_text().startswith("activity,")
     assert "would replace the input" in run("solve", path, "--write-back", path).err
+
+
+def test_shares_stay_shares_in_a_new_file_for_ms_project(tmp_path):
+    rows = [{"id": k, "duration": 2, "resources": "Ann[50%]"} for k in (1, 2)]
+    project, path = cm.read_tables(rows, start="2027-03-01", days="Mon-Fri"), tmp_path / "plan.xml"
+    for _ in ("from the table", "from the plan"):
+        cm.write(project, path)
+        text = path.read_text()
+        assert "<MaxUnits>1</MaxUnits>" in text
+        assert text.count("<Units>0.5</Units>") == 2
+        project = cm.read(path)
+
+
+def test_the_work_of_a_large_crew_may_pass_a_century(tmp_path):
+    rows = [{"id": 1, "duration": 250, "resources": "crew[600]"}]
+    cm.write(cm.read_tables(rows, start="2027-03-01", days="Mon-Fri"), tmp_path / "plan.xml")
+    assert cm.read(tmp_path / "plan.xml").activity("1").modes[0].demands == {"crew": 600}

@@ -47,6 +47,7 @@ class Assembled(NamedTuple):
     network: Network
     parts: Parts
     restated: dict[Precedence, Anchoring]
+    scales: dict[str, int]
 
 
 class _Clock:
@@ -116,7 +117,7 @@ def assemble(plan: Plan, options: Options) -> Assembled:
         precedence = project.add_precedence(link.before, link.after, lag, kind=link.kind, calendar=calendar)
         if link in stated.restated:
             restated[precedence] = stated.restated[link].kind
-    return Assembled(project, network, stated, restated)
+    return Assembled(project, network, stated, restated, {pool.name: pool.scale for pool in pools})
 
 
 def parts_of(network: Network, level: bool) -> Parts:

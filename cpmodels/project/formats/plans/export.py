@@ -81,6 +81,7 @@ class _Export:
         )
         self._calendars: dict[Calendar | None, WorkingTime] = {}
         self._starts: dict[str, int] = {}
+        self._scales = origin_of(project).scales
         self._minutes = self._timeline.unit.total_seconds() / 60
         self._working_minutes = self._minutes / 3 if self._timeline.in_days else self._minutes
         self._plan = Plan(project.name, self._start(0), ALWAYS, notes=notes)
@@ -120,6 +121,9 @@ class _Export:
             self._calendars[calendar] = made
         return self._calendars[calendar]
 
+    def _units(self, resource: str, amount: int) -> float:
+        return amount / self._scales.get(resource, 1)
+
     def _supply(self, resource: Resource) -> Supply:
         if not resource.renewable:
             self._notes.passed_over("the limits of budgets", resource.name)
@@ -128,7 +132,8 @@ class _Export:
             resource.capacity if resource.working_capacity is None else resource.working_capacity
         )
         units = [
-            (time and as_moment(self._timeline.moment(time)), float(value)) for time, value in profile.steps
+            (time and as_moment(self._timeline.moment(time)), self._units(resource.name, value))
+            for time, value in profile.steps
         ]
         if isinstance(profile, Repeating):
             self._notes.passed_over("the patterns of repeating capacities", resource.name)
@@ -170,7 +175,7 @@ class _Export:
             key: own if isinstance(own, int) else max(own, default=0) for key, own in mode.demands.items()
         }
         shares |= dict.fromkeys(self._schedule.staff[name], 1) if self._schedule else {}
-        task.shares = {key: share for key, share in shares.items() if share}
+        task.shares = {key: self._units(key, share) for key, share in shares.items() if share}
         if activity.release:
             task.limits.append(Limit(self._start(activity.release), on_finish=False, upper=False))
         ends = (activity.deadline, activity.due if activity.deadline is None else None)

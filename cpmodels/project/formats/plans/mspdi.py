@@ -168,9 +168,7 @@ def _assign(
         if (calendar := plan.supplies[uid].calendar) and units:
             calendars.append(calendar if own is None else both(calendar, own))
             delay = assignment.length("Delay", 0.1, signed=True) or 0
-            lengths.append(
-                work and round(work / units) + delay if (work := assignment.duration("Work")) else 0
-            )
+            lengths.append(length + delay if (length := assignment.duration("Work", units)) else 0)
             if level and (delay or assignment.whole("WorkContour")):
                 plan.notes.passed_over("delays and contours of assignments", task.name)
     elapsed = row.whole("DurationFormat") in ELAPSED_FORMATS

@@ -40,7 +40,7 @@ class PlanOrigin(Origin):
     """A file of MS Project or Primavera, as it was when it was read."""
 
     def __init__(self, assembled: Assembled, source: Source, decoded: Decoded, tool: Tool) -> None:
-        project, self.network, parts, self.restated = assembled
+        project, self.network, parts, self.restated, self.scales = assembled
         self.order, self._working, self._lag_ends = tuple(parts.parts), parts.working, parts.lag_ends
         self._fixed = {name: part.begin for name, part in parts.parts.items() if part.fixed}
         self._activities, self._precedences = project.activities, project.precedences

@@ -103,14 +103,14 @@ class Record:
         number = self.number(name, signed=signed)
         return None if number is None else self._in_range(name, number * minutes)
 
-    def duration(self, name: str) -> int | None:
-        """The minutes in a text such as "PT8H0M0S"."""
+    def duration(self, name: str, units: float = 1) -> int | None:
+        """The minutes in a text such as "PT8H0M0S"; for work, those that so many `units` need for it."""
         if not (text := self.text(name)):
             return None
         if not (found := _DURATION.fullmatch(text)) or not any(found.groups()):
             raise self._wrong(name, "such as 'PT8H0M0S'")
         days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
-        return self._in_range(name, days * DAY + hours * 60 + minutes + seconds / 60)
+        return self._in_range(name, (days * DAY + hours * 60 + minutes + seconds / 60) / units)
 
     def _in_range(self, name: str, minutes: float) -> int:
         if abs(minutes) > _LONGEST:

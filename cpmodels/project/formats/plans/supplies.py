@@ -26,6 +26,7 @@ class Pool(NamedTuple):
     capacity: list[tuple[int, int]]
     demands: dict[str, int]
     calendar: WorkingTime | None
+    scale: int
 
 
 def pools_of(plan: Plan, parts: Iterable[Part]) -> list[Pool]:
@@ -95,7 +96,7 @@ def _pool(supply: Supply, users: list[tuple[Part, float]], notes: Notes) -> Pool
     calendar = supply.calendar
     if calendar and any(both(own, calendar) != own for own in {part.calendar for part, _ in users}):
         calendar = None
-    return Pool(supply.name, capacity, {part.name: demand for part, demand in demands}, calendar)
+    return Pool(supply.name, capacity, {part.name: demand for part, demand in demands}, calendar, scale)
 
 
 def _place(steps: list[tuple[int, _Amount]], moment: int) -> int:
