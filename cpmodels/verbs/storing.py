@@ -25,6 +25,7 @@ from cpmodels.verbs.reading import NATIVE
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_CLOSED_PLANS = (".mpp", ".mpx", ".gan", ".pod")
 _OTHER_SUFFIXES = (".html", ".htm", ".png", ".svg", ".pdf", ".jpg", ".xls", ".ods", ".xml", ".yaml", ".yml")
 
 
@@ -102,6 +103,8 @@ def plan_writer(
         for name, own in writable.items():
             if own.writer and (name == format if format else own.marked and suffix in own.suffixes):
                 return own.writer(problem)
+        if suffix in _CLOSED_PLANS:
+            raise InputError(f"a {suffix} file cannot be written; write .xml, which that tool opens too")
         if is_plan(path):
             raise InputError(
                 f"only a result of a plan that was read from a {suffix} file is written as {suffix}"

@@ -257,3 +257,11 @@ def test_a_plan_keeps_its_calendars_in_the_native_file(tmp_path):
     cm.write(project, tmp_path / "plan.json")
     assert cm.read(tmp_path / "plan.json") == project
     assert (tmp_path / "plan.json").read_text().count("special_days") == 1
+
+
+def test_the_tools_own_rules_for_levelling_are_listed_as_passed_over(tmp_path):
+    people = [resource(1, CanLevel=1), resource(2, CanLevel=0)]
+    tasks = task(1, 8, Priority=500), task(2, 8, Priority=700)
+    text = mspdi(*tasks, resources=people, assignments=[assignment(1, 1), assignment(2, 2)])
+    assert read(save(tmp_path, text))[1].endswith("of tasks, that resources are not to be levelled ('R2')")
+    assert not read(save(tmp_path, text), level=False)[1]

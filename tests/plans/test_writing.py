@@ -211,6 +211,7 @@ def test_the_command_line_levels_a_plan_and_refuses_early(tmp_path, capsys):
     assert rows(out)[0]["Finish"] == at(5, 17).isoformat()
     for arguments, cause in (
         (["solve", source, "-o", str(tmp_path / "out.xer")], "read from a .xer file"),
+        (["solve", source, "-o", str(tmp_path / "out.mpp")], "cannot be written; write .xml"),
         (["solve", source, "-o", source], "would replace the input"),
         (["convert", source, source], "would replace the input"),
     ):

@@ -86,6 +86,8 @@ def read_plan(root: Record, name: str, level: bool) -> Plan:
         plan.links += _links(plan, rows, key, own or plan.calendar)
         _note_the_rest(plan, task, row)
     _read_status_date(plan, root, level)
+    if level:
+        _note_levelling_rules(plan, rows, resources)
     return plan
 
 
@@ -251,6 +253,17 @@ def _note_the_rest(plan: Plan, task: Task, row: Record) -> None:
     for child in row.children:
         if child.tag in _NOT_READ:
             plan.notes.passed_over(_NOT_READ[child.tag])
+
+
+def _note_levelling_rules(plan: Plan, rows: dict[str, Record], resources: dict[str, Record]) -> None:
+    """Many programs write "cannot level" for all resources, so only a difference says something."""
+    priorities = {rows[key].text("Priority") for key, task in plan.tasks.items() if task.shares}
+    if len(priorities - {"", str(_DO_NOT_LEVEL)}) > 1:
+        plan.notes.passed_over("the priorities of tasks")
+    people = {key: own.name for key, own in plan.supplies.items() if not own.material}
+    exempt = [name for key, name in people.items() if not resources[key].flag("CanLevel", True)]
+    if 0 < len(exempt) < len(people):
+        plan.notes.passed_over("that resources are not to be levelled", *exempt)
 
 
 def _read_status_date(plan: Plan, root: Record, level: bool) -> None:

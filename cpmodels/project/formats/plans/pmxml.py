@@ -47,7 +47,7 @@ _TABLES = {
         resume_date=ResumeDate expect_end_date=ExpectedFinishDate
         external_early_start_date=ExternalEarlyStartDate cstr_type=PrimaryConstraintType
         cstr_date=PrimaryConstraintDate cstr_type2=SecondaryConstraintType
-        cstr_date2=SecondaryConstraintDate""",
+        cstr_date2=SecondaryConstraintDate priority_type=LevelingPriority""",
     "Relationship": """TASKPRED pred_task_id=PredecessorActivityObjectId task_id=SuccessorActivityObjectId
         pred_type=Type lag_hr_cnt=Lag""",
     "ResourceAssignment": f"""TASKRSRC task_id=ActivityObjectId rsrc_id=ResourceObjectId

@@ -77,6 +77,8 @@ class _Reader:
         self.plan.retains_logic = not overrides
         if others:
             self.plan.notes.passed_over("other projects, which the option 'project' selects", *others)
+        if level and len({row.text("priority_type") for row in self._rows.values()} - {""}) > 1:
+            self.plan.notes.passed_over("the priorities of activities")
         self._read_outline()
         self._read_assignments()
         self._settle_role_calendars()
