@@ -24,6 +24,8 @@ class Origin:
     """The names of the activities and the groups in the order of the user's rows, if that is known."""
     scales: Mapping[str, int] = {}
     """By resource, what the project counts for one of the user's units: 100 where it counts in percent."""
+    stand_ins: frozenset[str] = frozenset()
+    """The resources that the reader added only to carry a calendar."""
 
     def takes(self, suffix: str) -> bool:
         """Whether a result that goes to a path with this suffix is written by `write`."""

@@ -121,3 +121,11 @@ def test_the_work_of_a_large_crew_may_pass_a_century(tmp_path):
     rows = [{"id": 1, "duration": 250, "resources": "crew[600]"}]
     cm.write(cm.read_tables(rows, start="2027-03-01", days="Mon-Fri"), tmp_path / "plan.xml")
     assert cm.read(tmp_path / "plan.xml").activity("1").modes[0].demands == {"crew": 600}
+
+
+def test_a_new_file_for_ms_project_has_only_the_planners_resources(tmp_path):
+    project = cm.read_tables([{"id": 1, "duration": 7}], start="2027-03-01", days="Mon-Fri")
+    cm.write(project, tmp_path / "plan.xml")
+    text = (tmp_path / "plan.xml").read_text()
+    assert "working time" not in text
+    assert "<Finish>2027-03-09T17:00:00</Finish>" in text

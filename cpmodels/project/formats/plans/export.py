@@ -92,6 +92,10 @@ class _Export:
             notes.changed("times are rounded to minutes")
         self._plan.supplies = {own.name: self._supply(own) for own in project.resources}
         self._add_tasks()
+        for name in origin_of(project).stand_ins:  # Its tasks have taken its calendar.
+            del self._plan.supplies[name]
+            for task in self._plan.tasks.values():
+                task.shares.pop(name, None)
         self._add_links()
 
     def dated(self) -> tuple[Plan, dict[str, Change]]:

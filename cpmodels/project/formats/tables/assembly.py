@@ -79,8 +79,9 @@ def assemble(tables: dict[str, Table], settings: Settings) -> Project:
             )
         except InputError as error:
             raise table.error(error, rows.get((arc.before, arc.after))) from None
-    scales = {name: supply.scale for name, supply in place.supplies.items()}
-    project._origin = TableOrigin(table, listed, settings.date_order, scales)
+    origin = project._origin = TableOrigin(table, listed, settings.date_order)
+    origin.scales = {name: supply.scale for name, supply in place.supplies.items()}
+    origin.stand_ins = frozenset(project._resources.keys() - place.supplies.keys())
     expects_shifts = settings.hours_per_day != 24 and (export or settings.hours_per_day)
     has_shifts = settings.shifts or any(supply.shifts for supply in place.supplies.values())
     if expects_shifts and times.dated and times.unit < DAY and not has_shifts:

@@ -47,10 +47,8 @@ def writer(problem: object) -> Callable[[Result[Schedule, Project], str | os.Pat
 class TableOrigin(Origin):
     """A table of tasks, as it was when it was read."""
 
-    def __init__(
-        self, table: Table, tasks: list[Task], date_order: str | None, scales: dict[str, int]
-    ) -> None:
-        self._table, self._date_order, self.scales = table, date_order, scales
+    def __init__(self, table: Table, tasks: list[Task], date_order: str | None) -> None:
+        self._table, self._date_order = table, date_order
         self._rows = {task.name: (task.rows, task.unused_rows) for task in tasks if task.active}
         self.order = tuple(sorted(self._rows, key=lambda name: self._rows[name][0][0].position))
 
