@@ -2,8 +2,7 @@
 
     python -m benchmarks.costs [--seconds 10] [--workers 2] [--all]
 
-By default it runs the two large cases and two investment files. `--all` adds their variants and the other
-files.
+By default it runs the two large cases. `--all` adds their variants.
 """
 
 from __future__ import annotations
@@ -14,7 +13,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import cpmodels as cm
-from benchmarks.common import known, markdown_table
+from benchmarks.common import markdown_table
 
 _SHIFTS = cm.Repeating([1] * 16 + [0] * 8)
 
@@ -122,13 +121,8 @@ VARIANTS: dict[str, Callable[[], cm.Project]] = {
 
 
 def _rows(seconds: float, workers: int, everything: bool) -> Iterator[list[object]]:
-    cases = [(name, make(), "") for name, make in (CASES | VARIANTS if everything else CASES).items()]
-    files = known("investment")[0 if everything else -2 :]
-    for name, project, best in [
-        *cases,
-        *((own.path.stem, cm.read(own.path), f"{own.upper:g}") for own in files),
-    ]:
-        row: list[object] = [name, best]
+    for name, make in (CASES | VARIANTS if everything else CASES).items():
+        project, row = make(), list[object]([name])
         for method in ("auto", "cpsat"):
             result = cm.solve(project, method=method, time_limit=seconds, workers=workers)
             gap = "-" if result.gap is None else f"{result.gap:.2%}"
@@ -143,7 +137,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--all", action="store_true")
     given = parser.parse_args()
-    header = ["Case", "Optimum", "`auto`", "Bound", "Gap", "`cpsat`", "Bound", "Gap"]
+    header = ["Case", "`auto`", "Bound", "Gap", "`cpsat`", "Bound", "Gap"]
     print(markdown_table(header, _rows(given.seconds, given.workers, given.all)))
 
 
