@@ -23,7 +23,7 @@ from tests.project.strategies import EXTENSIONS, FEATURES, random_project
 
 TWICE = settings(max_examples=2 * settings.default.max_examples)
 PRICED = ["mode-costs", "peaks", "max-tardiness"]
-LEVELLED = sorted(FEATURES - {"exclusives", "setups", "linear", "soft"} | {"calendars", *PRICED})
+LEVELLED = sorted(FEATURES - {"exclusives", "setups", "linear"} | {"calendars", *PRICED})
 
 
 @pytest.fixture(autouse=True, scope="module")

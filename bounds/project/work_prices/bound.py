@@ -26,7 +26,7 @@ from bounds.project.costs import has_start_costs, scaled_upper_bound
 from bounds.project.network import Windows
 from bounds.project.screen import NO_SCHEDULE
 from bounds.project.work_prices.knapsacks import new_knapsacks
-from bounds.project.work_prices.makespans import bounds_over_makespans, makespan_ranges
+from bounds.project.work_prices.makespans import bounds_over_makespans, peak_costs
 from bounds.project.work_prices.maxima import max_tardiness, refuted_peaks, refuted_tardiness
 from bounds.project.work_prices.refinement import CELLS, Refinement
 from bounds.project.work_prices.supplies import Supply, supplies_of, sure_windows
@@ -73,7 +73,7 @@ class WorkPricing:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._prices = instance, mode_prices(instance)
-        self._sums, self._lateness, self._tardiness = -math.inf, 0, 0
+        self._sums, self._lateness, self._tardiness, self._soft_lags = -math.inf, 0, 0, 0
         self._steps = self._work()
         self._run: Run
 
@@ -88,7 +88,13 @@ class WorkPricing:
         if self._sums == math.inf:
             self._run.raise_bound(math.inf, NO_SCHEDULE)
         elif self._sums > -math.inf:
-            total = math.ceil(self._sums) + self._prices.constant + self._lateness + self._tardiness
+            total = (
+                math.ceil(self._sums)
+                + self._prices.constant
+                + self._lateness
+                + self._tardiness
+                + self._soft_lags
+            )
             self._run.raise_bound(self._instance.unscale(total))
         return self._sums < math.inf
 
@@ -103,6 +109,7 @@ class WorkPricing:
         clocks = Clocks(instance, int(windows.latest_end.max()))
         supplies = supplies_of(instance, clocks)
         self._bound_maxima(windows)
+        self._soft_lags = _least_of_soft_lags(instance, windows)
         joint = Refinement(clocks, windows, supplies, self._prices)
         peaks = [k for k, own in enumerate(supplies) if own.peak]
         joint.floor[peaks] = [_largest_demand(instance, supplies[k]) for k in peaks]
@@ -118,9 +125,11 @@ class WorkPricing:
             if bound <= joint.floor[supply]:
                 return True
             joint.floor[supply] = math.ceil(min(bound, NEVER))
-            return self._report(bound if bound == math.inf else others + self._peak_costs(joint, windows))
+            return self._report(
+                bound if bound == math.inf else others + peak_costs(clocks, windows, supplies, joint.floor)[0]
+            )
 
-        self._report(others + self._peak_costs(joint, windows))
+        self._report(others + peak_costs(clocks, windows, supplies, joint.floor)[0])
         yield True
         yield from self._refute_tardiness()
         if instance.costs.makespan and self._prices.price.any():
@@ -152,20 +161,6 @@ class WorkPricing:
             least = late[is_dated].max() if is_dated.any() else late[due < NEVER].min(initial=0)
             self._lateness = instance.costs.lateness * int(least)
 
-    def _peak_costs(self, joint: Refinement, windows: Windows) -> float:
-        """The peaks at their floors; with a makespan, also high enough for the work to be done by then."""
-        instance, clocks = self._instance, joint.clocks
-        limits = makespan_ranges(clocks, windows)
-        costs = instance.costs.makespan * (limits[:-1] - limits[0]).astype(object)
-        for floor, own in zip(joint.floor.tolist(), joint.supplies, strict=True):
-            if own.peak:
-                work = np.zeros(len(instance.modes.activity), object)
-                np.add.at(work, own.mode, own.amount.astype(object) * own.length)
-                total = np.minimum.reduceat(work, instance.activities.first_mode[:-1]).sum()
-                periods = np.maximum(1, clocks.shifts[own.clock].worked(limits[1:] - 1)).astype(object)
-                costs = costs + own.peak * np.maximum(floor, -(-total // periods))
-        return int(costs.min())
-
     def _refute_tardiness(self) -> Iterator[bool]:
         instance = self._instance
         if instance.prices.max_tardiness.any() and instance.features <= _PROPAGATED:
@@ -195,6 +190,15 @@ class WorkPricing:
             if ascent.aim < max(0.01, _LAST_AIM * abs(ascent.best.value)):
                 return
             ascent.step(math.inf if upper is None else upper - self._prices.constant)
+
+
+def _least_of_soft_lags(instance: Instance, windows: Windows) -> int:
+    """What the soft lags cost even if their activities are as far apart as the windows allow."""
+    lags, is_sure = instance.lags, instance.absent < 0
+    tail = np.where(lags.from_end, windows.earliest_end[lags.tail], windows.earliest_start[lags.tail])
+    head = np.where(lags.to_end, windows.latest_end[lags.head], windows.latest_start[lags.head])
+    counts = is_sure[lags.tail] & is_sure[lags.head] & (features.WORKING_LAGS not in instance.features)
+    return int(lags.weight[counts] @ np.maximum(0, lags.value - head + tail)[counts])
 
 
 def _largest_demand(instance: Instance, supply: Supply) -> int:

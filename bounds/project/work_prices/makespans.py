@@ -1,7 +1,7 @@
-"""A bound on costs plus the makespan, by Kelley's cutting planes over the makespan.
+"""Bounds on peaks or costs plus the makespan. A shorter makespan leaves less room for the work.
 
 One price for each resource bounds the costs under every makespan at once, as only the capacity until then
-differs. Each round finds good prices for the makespan that looks cheapest so far.
+differs. As in Kelley's cutting planes, each round finds good prices for the makespan that looks cheapest.
 """
 
 from __future__ import annotations
@@ -26,12 +26,29 @@ _OVERSHOOT = 1.5
 """A round ends once its makespan costs so many times the cheapest, as it may have no schedule at all."""
 
 
-def makespan_ranges(clocks: Clocks, windows: Windows) -> Ints:
+def _makespan_ranges(clocks: Clocks, windows: Windows) -> Ints:
     """Rising numbers. Each makespan that may be optimal is at least one of them, and below the next."""
     instance, beyond = clocks.instance, clocks.until + 1
     least = int(windows.earliest_end[instance.absent < 0].max(initial=0))
     inner = np.geomspace(least + 1, beyond, _MOST_RANGES if instance.costs.makespan else 2).astype(np.int64)
     return np.unique(np.append([least, beyond], inner[1:-1]))
+
+
+def peak_costs(clocks: Clocks, windows: Windows, supplies: Sequence[Supply], floors: Ints) -> tuple[int, int]:
+    """The least cost of the peaks and of a makespan above the shortest; and about that makespan.
+
+    Each peak is at its floor, or high enough for the work to be done by the makespan.
+    """
+    instance, edges = clocks.instance, _makespan_ranges(clocks, windows)
+    costs = instance.costs.makespan * (edges[:-1] - edges[0]).astype(object)
+    for floor, own in zip(floors.tolist(), supplies, strict=True):
+        if own.peak:
+            work = np.zeros(len(instance.modes.activity), object)
+            np.add.at(work, own.mode, own.amount.astype(object) * own.length)
+            total = np.minimum.reduceat(work, instance.activities.first_mode[:-1]).sum()
+            periods = np.maximum(1, clocks.shifts[own.clock].worked(edges[1:] - 1)).astype(object)
+            costs = costs + own.peak * np.maximum(floor, -(-total // periods))
+    return int(costs.min()), int(edges[costs.argmin()])
 
 
 def bounds_over_makespans(
@@ -45,7 +62,10 @@ def bounds_over_makespans(
     if not hard or (options := drafter.options(grid, keeps_shifts=False)) is None:
         return
     rows, no_floor = mode_rows(instance, prices.is_counted), np.zeros(len(hard), np.int64)
-    dual, edges = Dual(drafter, grid, options, prices.price, rows, no_floor), makespan_ranges(clocks, windows)
+    dual, edges = (
+        Dual(drafter, grid, options, prices.price, rows, no_floor),
+        _makespan_ranges(clocks, windows),
+    )
     if not dual.is_feasible or edges[-2] <= 1:
         return
     ends, last = np.unique(np.append(0, np.maximum(1, edges[1:] - 1)), return_inverse=True)

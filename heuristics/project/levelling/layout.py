@@ -6,8 +6,9 @@ import numpy as np
 
 from bounds.project.costs import has_start_costs
 from bounds.project.network import Windows, usable_modes
+from bounds.project.work_prices.makespans import peak_costs
 from bounds.project.work_prices.refinement import CELLS, Refinement
-from bounds.project.work_prices.supplies import steady_runs, supplies_of, sure_windows
+from bounds.project.work_prices.supplies import Supply, steady_runs, supplies_of, sure_windows
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
@@ -17,20 +18,15 @@ from cpmodels.project.compiled.arrays import NEVER, offsets, ranges
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.mode_prices import mode_prices
 from cpmodels.project.compiled.shifts import Clocks, has_few_steps, run_modes
-from heuristics.project.levelling.walk import ACTIVITY, CHANGE, LINK, MODE, MOST_PUSHES, RUN, TOTALS, Walk
+from heuristics.project.levelling.state import ACTIVITY, CHANGE, LINK, MODE, MOST_PUSHES, RUN, TOTALS, Walk
 from heuristics.project.sequencing.records import records
 from heuristics.search.rng import new_rng
 
 SUPPORT = features.Support(
     "the method 'levelling'",
     {
-        *(
-            features.MODES,
-            features.PAUSES,
-            features.ACTIVITY_CALENDARS,
-            features.BUDGETS,
-            features.SOFT_BUDGETS,
-        ),
+        *(features.MODES, features.PAUSES, features.ACTIVITY_CALENDARS),
+        *(features.BUDGETS, features.SOFT_BUDGETS, features.SOFT_LAGS),
         *(features.PEAK_USE, features.MODE_COSTS, features.MAX_TARDINESS),
     }.union(features.WINDOWS, features.HARD_LAGS, features.PROFILES, features.TIME_COSTS),
 )
@@ -61,14 +57,8 @@ class Layout:
             raise _refusal("lags that cannot be kept within the horizon")
         self.windows: Windows = windows
         self.periods = max(1, int(windows.latest_end.max()))
-        least = (
-            np.minimum.reduceat(
-                np.where(instance.capacities.value > 0, instance.capacities.value, NEVER),
-                instance.capacities.first[:-1],
-            )
-            if instance.resource_names
-            else np.zeros(0)
-        )
+        least = np.where(instance.capacities.value > 0, instance.capacities.value, NEVER)
+        least = np.minimum.reduceat(least, instance.capacities.first[:-1]) if len(least) else least
         demand = np.bincount(runs.resource, runs.amount, len(least))
         self.resources: Ints = np.flatnonzero((demand > least) | ((demand > 0) & (instance.prices.peak > 0)))
         if max(1, len(self.resources)) * self.periods > _MOST_CELLS or not has_few_steps(
@@ -110,14 +100,20 @@ class Layout:
         )
         self._consumption = instance.budgets.consumption[:, ~self.prices.is_counted].astype(float, order="C")
         self.budgets: Floats = instance.budgets.limit[~self.prices.is_counted].astype(float)
-        self.has_costs = bool(self.prices.price.any() or has_start_costs(instance))
+        self.has_costs = bool(
+            self.prices.price.any() or has_start_costs(instance) or instance.lags.weight.any()
+        )
         self.cost_unit = self._typical_cost()
         self.usable, self.is_large = usable_modes(instance), instance.size >= _FEWEST_FOR_PRICES
-        self._price = self.cells(self._prices_of_peaks(run), np.zeros(1 + len(self.budgets)), 0.0)
+        peaks = [own for own in supplies_of(instance, self._clocks) if own.peak and self.is_large]
+        self.makespan = 0
+        """The one at which the work of a large project, spread evenly, would cost least."""
+        if instance.costs.makespan and peaks:
+            self.makespan = peak_costs(self._clocks, windows, peaks, np.zeros(len(peaks), np.int64))[1]
+        self._price = self.cells(self._prices_of_peaks(peaks, run), np.zeros(1 + len(self.budgets)), 0.0)
 
-    def _prices_of_peaks(self, run: Run) -> Floats:
+    def _prices_of_peaks(self, priced: list[Supply], run: Run) -> Floats:
         price, time = np.zeros(self.shape), np.arange(self.shape[1])
-        priced = [own for own in supplies_of(self.instance, self._clocks) if own.peak and self.is_large]
         for count, supply in enumerate(priced):
             refinement = Refinement(self._clocks, self.windows, [supply])
             refinement.settle(CELLS[:3], run.part(run.method, 1 / (len(priced) - count)))
@@ -129,6 +125,7 @@ class Layout:
         """What a move changes of the costs other than peaks."""
         costs, price = self.instance.costs, self.prices.price
         rates = costs.tardiness + costs.earliness + costs.completion + costs.overrun
+        rates = np.append(rates, self.instance.lags.weight)
         steps = np.concatenate(
             [
                 price,
@@ -206,6 +203,7 @@ class Layout:
             own_end=np.append(lags.from_end, lags.to_end),
             other_end=np.append(lags.to_end, lags.from_end),
             value=np.tile(lags.value, 2),
+            weight=np.tile(lags.weight, 2),
             sign=np.repeat([1, -1], len(lags.tail)),
         )
         return links[np.argsort(owner, kind="stable")], offsets(owner, self.instance.size)
@@ -218,6 +216,13 @@ class Layout:
         walk.modes["first"] = worked[clock + windows.earliest_start[activity]]
         walk.modes["last"] = np.where(self.usable, last, -1)
 
+    def cost(self, walk: Walk) -> int:
+        """What the walk's schedule costs, apart from the peaks and the maxima."""
+        own, lags = walk.activities, self.instance.lags
+        points = np.array([own["start"], own["end"]])
+        short = lags.value - points[lags.to_end, lags.head] + points[lags.from_end, lags.tail]
+        return int(own["cost"].sum() + lags.weight @ np.maximum(0, short))
+
     def loads(self, walk: Walk) -> Floats:
         """By cell, the load of the walk's schedule."""
         own, modes = walk.activities, walk.modes[walk.activities["mode"]]
@@ -229,5 +234,5 @@ class Layout:
             runs["row"] + end, runs["amount"], self.sums
         )
         return np.concatenate(
-            [np.cumsum(change), [own["cost"].sum()], self._consumption[own["mode"]].sum(axis=0)]
+            [np.cumsum(change), walk.totals["cost"], self._consumption[own["mode"]].sum(axis=0)]
         )

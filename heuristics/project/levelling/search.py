@@ -2,7 +2,7 @@
 
 There is a limit for each priced peak, and one for the sum of the other costs. Where the walk cannot meet
 them, allowance passes to the limits that press hardest for their price. The makespan and the other maxima
-stay at most those of the incumbent.
+stay at most those of the incumbent, but in a large project the makespan may rise to where the work suggests.
 
 >>> import cpmodels as cm
 >>> project = cm.Project(horizon=6)
@@ -27,7 +27,8 @@ from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.levelling.layout import Layout
-from heuristics.project.levelling.walk import Tuning, advance, settle
+from heuristics.project.levelling.state import Tuning
+from heuristics.project.levelling.walk import advance, settle
 from heuristics.project.reheating import Reheating
 
 _MOVES = 64
@@ -81,7 +82,8 @@ class Leveller:
         self.has_maxima = bool(
             instance.costs.makespan or instance.costs.lateness or instance.prices.max_tardiness.any()
         )
-        self._review = 0
+        self._review, self._roomy = 0, layout.makespan * (stream != 1)
+        """The makespan may rise to `_roomy`."""
         self._limit: Floats = np.zeros(len(self._walk.excess))
         self._aim: Floats = np.zeros(len(self._price))
         """The levels before rounding."""
@@ -143,6 +145,7 @@ class Leveller:
         self._is_placed = settle(walk, instance.costs, np.argsort(start, kind="stable"), _PASSES)
         if self._is_placed:
             self._best, self._limit = NEVER, np.zeros(len(walk.excess))
+            walk.totals["cost"] = layout.cost(walk)
             walk.excess[:] = layout.loads(walk)
             self._aim = self._levels(walk.excess)
             self._set_limits(np.full(len(self._price), _AMPLE))
@@ -152,8 +155,10 @@ class Leveller:
         deadline = np.minimum(
             instance.activities.deadline, deadlines_for(instance, max_tardiness(instance, end))
         )
-        for weight, due in ((costs.makespan, 0 * costs.due), (costs.lateness, costs.due)):
-            deadline = np.minimum(deadline, due + (end - due).max()) if weight else deadline
+        if costs.makespan:
+            deadline = np.minimum(deadline, max(end.max(), self._roomy))
+        if costs.lateness:
+            deadline = np.minimum(deadline, costs.due + (end - costs.due).max())
         return deadline
 
     def _levels(self, load: Floats) -> Floats:
@@ -177,7 +182,8 @@ class Leveller:
         total = int(self._price[:-1] @ levels[:-1].astype(np.int64)) + int(walk.totals["cost"][0]) + maxima
         if total < self._best:
             run.propose(instance.unscale(total), lambda: instance.schedule(start, end, mode))
-            self._best, self._maxima, self._aim = total, maxima, levels
+            self._best, self._aim = total, levels
+            self._maxima = maxima + costs.makespan * max(0, self._roomy - int(end.max()))
             if self.has_maxima and (windows := sure_windows(instance, self._deadlines(end))):
                 layout.confine(walk, windows)
             self._round_aim()

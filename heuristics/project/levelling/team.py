@@ -33,15 +33,14 @@ def team(instance: Instance, run: Run, first_team: Callable[[Instance, Run], Tea
     if run.solution is None:
         over_limits.advance(run.part("limits", 0.05, seconds=0.01, evaluations=1))
     is_large = instance.size > _MOST_FOR_LIMITS
-    levels_alone = (
-        first is not None and is_large and run.best.found_by == "levelling" and not first.has_maxima
-    )
+    is_free = first is not None and not first.has_maxima
+    levels_alone = is_free and is_large and run.best.found_by == "levelling"
 
     def entries(stream: int) -> list[Entry]:
         own = [] if levels_alone else [Entry("limits", over_limits.advance)]
         if first is not None:
             leveller = search.Leveller(first.layout, run, stream) if stream else first
-            own.append(Entry("levelling", leveller.advance, 0.3 if first.has_maxima else 1.0))
+            own.append(Entry("levelling", leveller.advance, 3.0 if is_large else 1.0 if is_free else 0.3))
         return own
 
     if levels_alone:

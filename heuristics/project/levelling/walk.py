@@ -10,87 +10,20 @@ has a weight, which grows while the cell stays above and otherwise fades.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.core.jit import Floats, Ints, inlined, inner, kernel, summing
-from cpmodels.core.tables import Table
+from cpmodels.core.jit import Ints, inlined, inner, kernel, summing
 from cpmodels.project.compiled.arrays import Costs
 from heuristics.project.decoding.scoring import own_cost
-from heuristics.project.sequencing.records import record
-from heuristics.search.rng import Rng, below, uniform
+from heuristics.project.levelling.state import Tuning, Walk
+from heuristics.search.rng import below, uniform
 
-ACTIVITY = record(
-    whole="mode start end cost new_mode new_start new_end is_moved first_mode modes first_link links"
-)
-"""The `new_` fields are those of the move in hand, and equal the others between moves."""
-MODE = record(whole="duration clock pauses first last price first_run runs row amount")
-"""`first` and `last` are starts in working time. `row` and `amount` are those of its first run."""
-RUN = record(whole="row offset length", real="amount")
-"""A length of 0 stands for all the time from the start to the end. A row is the number of its first cell."""
-LINK = record(whole="other own_end other_end value sign")
-"""A lag as one side sees it: `sign * (point(other) - point(own)) >= value`."""
-CHANGE = record(whole="begin end", real="amount")
-TOTALS = record(whole="over cost moved queued changes steps pressed crowded periods sums has_costs")
-"""`over` counts the cells above their limits, and `sums` is the cell of the costs. The budgets follow it."""
-
-MOST_PUSHES = 48
 _NUDGES, _TRADES = 0.3, 0.4
 _SUITORS = 6
 _FINE_DURATION = 24
 _CROWDED = 0.85
 _STEPS_AN_ACTIVITY = 8
-
-
-class Tuning(NamedTuple):
-    """Loads count in typical demands."""
-
-    temperature: float
-    margin: float
-    spreading: float
-    """The weight of the squares."""
-    tilt: float
-    """The weight of the prices."""
-    firmness: float
-    """The weight that each cell's own fades to."""
-    rise: float
-    fading: float
-    focus: float
-    """The share of the moves that begin on a cell above its limit."""
-    cost_rate: float = 0.0
-    """The weight of the other costs, whatever their limit."""
-
-
-class Walk(NamedTuple):
-    """The tables and the state of one thread."""
-
-    activities: Table
-    modes: Table
-    runs: Table
-    links: Table
-    consumption: Floats
-    worked: Ints
-    moment: Ints
-    """By clock, from a time to the working periods before it, and back."""
-    excess: Floats
-    """By cell, its load less its limit."""
-    price: Floats
-    """By cell, what the bound charges for its load, as a share of the most in its row."""
-    weight: Floats
-    scale: Floats
-    """By cell, 1 over a typical demand."""
-    earlier: Ints
-    """By cell, how many activities start before it, by their first rows, as `by_start` lists them."""
-    by_start: Ints
-    active: Ints
-    """From the front, the activities that are `pressed`: on a cell above its limit. From the back, those that
-    are `crowded`: on one within its margin."""
-    moved: Ints
-    queue: Ints
-    changes: Table
-    totals: Table
-    rng: Rng
 
 
 @inner
@@ -130,7 +63,11 @@ def _push(walk: Walk) -> bool:
             other = walk.activities[np.uint64(link.other)]
             time = (own.new_end if link.own_end else own.new_start) + link.sign * link.value
             is_broken = link.sign * ((other.new_end if link.other_end else other.new_start) - time) < 0
-            if is_broken and not _put(walk, link.other, other.new_mode, time, link.other_end, link.sign):
+            if (
+                is_broken
+                and not link.weight
+                and not _put(walk, link.other, other.new_mode, time, link.other_end, link.sign)
+            ):
                 return False
         place += 1
     return True
@@ -184,6 +121,23 @@ def _new_cost(walk: Walk, costs: Costs, activity: int) -> int:
 
 
 @inlined
+def _lag_rise(walk: Walk, activity: int) -> int:
+    """What the move adds to the cost of its soft lags. One between moved activities counts at its tail."""
+    own, rise = walk.activities[activity], 0
+    for number in range(own.first_link, own.first_link + own.links):
+        link = walk.links[np.uint64(number)]
+        other = walk.activities[np.uint64(link.other)]
+        if link.weight and (link.sign > 0 or not other.is_moved):
+            old = (other.end if link.other_end else other.start) - (own.end if link.own_end else own.start)
+            new = other.new_end if link.other_end else other.new_start
+            new -= own.new_end if link.own_end else own.new_start
+            rise += link.weight * (
+                max(0, link.value - link.sign * new) - max(0, link.value - link.sign * old)
+            )
+    return rise
+
+
+@inlined
 def _rise(walk: Walk, tuning: Tuning, costs: Costs) -> float:
     """Move all the loads, and return what that costs."""
     totals, rise, dearer = walk.totals[0], 0.0, 0
@@ -191,14 +145,17 @@ def _rise(walk: Walk, tuning: Tuning, costs: Costs) -> float:
         activity = walk.moved[place]
         own = walk.activities[activity]
         rise += _reload(walk, tuning, activity)
-        dearer += _new_cost(walk, costs, activity) - own.cost if totals.has_costs else 0
+        if totals.has_costs:
+            totals.lag_rise += _lag_rise(walk, activity)
+            dearer += _new_cost(walk, costs, activity) - own.cost
+    dearer += totals.lag_rise
     first = walk.activities[walk.moved[0]]  # No other changes its mode.
     for number in range((1 + walk.consumption.shape[1]) * (dearer != 0 or first.mode != first.new_mode)):
         amount = float(dearer)
         if number:
             amount = walk.consumption[first.new_mode, number - 1] - walk.consumption[first.mode, number - 1]
         rise += _load(walk, tuning, totals.sums + number, totals.sums + number + 1, amount)
-    return rise + tuning.cost_rate * dearer
+    return float(rise + tuning.cost_rate * dearer)
 
 
 @inlined
@@ -216,7 +173,8 @@ def _finish(walk: Walk, costs: Costs, is_accepted: bool) -> None:
             own.mode, own.start, own.end = own.new_mode, own.new_start, own.new_end
             totals.cost, own.cost = totals.cost + cost - own.cost, cost
         own.new_mode, own.new_start, own.new_end, own.is_moved = own.mode, own.start, own.end, 0
-    totals.moved = totals.queued = totals.changes = 0
+    totals.cost += totals.lag_rise * is_accepted
+    totals.moved = totals.queued = totals.changes = totals.lag_rise = 0
 
 
 @inlined
@@ -342,7 +300,12 @@ def settle(walk: Walk, costs: Costs, order: Ints, passes: int) -> bool:
                 link = walk.links[number]
                 other, totals.queued = walk.activities[link.other], 0
                 time = (other.end if link.other_end else other.start) + link.value
-                if is_placed and link.sign < 0 and (own.new_end if link.own_end else own.new_start) < time:
+                if (
+                    is_placed
+                    and link.sign < 0
+                    and not link.weight
+                    and (own.new_end if link.own_end else own.new_start) < time
+                ):
                     is_placed = _put(walk, activity, own.mode, time, link.own_end, 1)
             has_moved |= own.new_start != own.start or own.new_end != own.end
             _finish(walk, costs, True)
