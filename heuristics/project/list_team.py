@@ -15,7 +15,8 @@ from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.scales.near_miss import NearMiss, near_miss
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.genetic.evolution import Evolution
-from heuristics.project.lists.search import SUPPORT, Search, suits_extended
+from heuristics.project.lists.search import Search
+from heuristics.project.lists.starting import SUPPORT, suits_extended
 from heuristics.project.team import Team
 from heuristics.search.turns import Entry, Turns
 

@@ -17,22 +17,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from bounds.project.network import LagNetwork, peak_capacities, run_modes
+from bounds.project.network import LagNetwork
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.family import Lazy
-from cpmodels.core.jit import Floats
 from cpmodels.core.run import Run
 from cpmodels.core.tables import table
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER, Lags, frozen
 from cpmodels.project.compiled.compiler import compile_project
-from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.project import Project
+from heuristics.project.annealing.slopes import cost_of_a_period, shares_of_work
 from heuristics.project.annealing.walk import BEST, CURRENT, TRIAL, Scoring, Walk, anneal
 from heuristics.project.decoding import placer
 from heuristics.project.decoding.candidates import copy_row
 from heuristics.project.decoding.fast import FastDecoder, new_fast_decoder
-from heuristics.project.lists.search import EXTENDED_SUPPORT, Search, new_search, suits_extended
+from heuristics.project.lists.search import Search
+from heuristics.project.lists.starting import EXTENDED_SUPPORT, new_search, suits_extended
 
 SUPPORT = features.Support("the method 'annealing'", EXTENDED_SUPPORT.handles)
 
@@ -156,31 +156,3 @@ class Annealer:
             self._aim = aim
             if windows := self._network.windows(np.minimum(instance.activities.deadline, aim)):
                 self._walk.activities["due"] = windows.latest_end
-
-
-def cost_of_a_period(instance: Instance) -> float:
-    """About what the scaled objective loses when a costly activity is delayed by one period."""
-    costs = instance.costs
-    own = costs.tardiness + costs.earliness + costs.completion + costs.overrun
-    rates = np.concatenate(
-        [
-            own + costs.tardy / max(1.0, 4 * instance.shortest.mean()),
-            np.abs(costs.piece_slope),
-            instance.lags.weight,
-            instance.rows.weight,
-        ]
-    )
-    return float(costs.makespan + costs.lateness + (rates[rates > 0].mean() if rates.any() else 0))
-
-
-def shares_of_work(instance: Instance) -> Floats:
-    """By activity, a share that grows faster than its work on the resources, as large ones are hard to
-    fit."""
-    runs = instance.runs
-    load = runs.length * (runs.amount / np.maximum(1, peak_capacities(instance))[runs.resource])
-    modes = np.diff(instance.activities.first_mode) - (instance.absent >= 0)
-    people = instance.skills.needed @ (1 / instance.skills.mastery.sum(axis=0).clip(1))
-    work = np.bincount(instance.modes.activity[run_modes(instance)], load, instance.size) / modes
-    work += people * instance.by_activity(np.add, instance.modes.duration) / modes
-    weight = (work / max(work.mean(), 1e-9) + 0.01) ** 1.5
-    return np.asarray(weight / weight.sum())

@@ -41,7 +41,7 @@ from heuristics.project.beam.sweep import (
     sweep,
 )
 from heuristics.project.decoding.space import ordering_lags
-from heuristics.project.lists.search import new_search
+from heuristics.project.lists.starting import new_search
 
 SUPPORT = features.Support(
     "the method 'beam'",

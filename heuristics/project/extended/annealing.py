@@ -16,7 +16,7 @@ from cpmodels.core.run import Run
 from cpmodels.core.tables import table
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.instance import Instance
-from heuristics.project.annealing.search import cost_of_a_period, shares_of_work
+from heuristics.project.annealing.slopes import cost_of_a_period, shares_of_work
 from heuristics.project.extended.pooled import PooledSchedules, pooled_schedules
 from heuristics.project.extended.search import ExtendedSearch
 from heuristics.project.extended.ties import jobs

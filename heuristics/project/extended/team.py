@@ -9,7 +9,7 @@ from cpmodels.project.compiled.instance import Instance
 from heuristics.project.extended.annealing import ExtendedAnnealer
 from heuristics.project.extended.search import ExtendedSearch
 from heuristics.project.genetic.evolution import Evolution
-from heuristics.project.lists.search import suits_extended
+from heuristics.project.lists.starting import suits_extended
 from heuristics.project.team import Team
 from heuristics.search.turns import Entry
 

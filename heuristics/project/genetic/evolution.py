@@ -26,7 +26,8 @@ from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.model.project import Project
 from heuristics.project.decoding.candidates import Candidates
 from heuristics.project.genetic.breeding import admit, breed
-from heuristics.project.lists.search import Search, new_search
+from heuristics.project.lists.search import Search
+from heuristics.project.lists.starting import new_search
 
 _SHORTEST_EPOCH, _LONGEST_FIRST_EPOCH, _LONGEST_EPOCH = 12, 1000, 5_000_000
 _EPOCH_GROWTH = 6

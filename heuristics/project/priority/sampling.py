@@ -19,7 +19,8 @@ from __future__ import annotations
 from cpmodels.core.run import Run
 from cpmodels.core.values import integer
 from cpmodels.project.model.project import Project
-from heuristics.project.lists.search import Search, new_search
+from heuristics.project.lists.search import Search
+from heuristics.project.lists.starting import new_search
 
 
 def priority(project: Project, run: Run, *, samples: int = 5000) -> None:

@@ -25,7 +25,8 @@ from cpmodels.project.model.project import Project
 from heuristics.project.decoding.candidates import copy_row
 from heuristics.project.job_shop.layout import shop_layout
 from heuristics.project.job_shop.search import ShopSearch, first_elite
-from heuristics.project.lists.search import Search, new_search
+from heuristics.project.lists.search import Search
+from heuristics.project.lists.starting import new_search
 from heuristics.project.tabu.moves import make_neighbours, new_chains, take_best_move
 from heuristics.search.memory import new_memory
 
