@@ -157,3 +157,11 @@ result = cm.solve(cm.read({str(path)!r}, start="2027-03-01", days="Mon-Fri", lag
 print(result.status, "numba" in sys.modules, "ortools" in sys.modules)"""
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert done.stdout.split() == ["optimal", "False", "False"]
+
+
+def test_a_share_is_shown_as_it_was_stated(read, tmp_path):
+    project = read("id,duration,resources\nplan,2,Eve[50%]\nbuild,1,Eve; Bob\n")
+    result = cm.solve(project, workers=1)
+    assert list(cm.to_frame(result)["resources"]) == ["Eve[50%]", "Eve; Bob"]
+    cm.report(result, tmp_path / "plan.html")
+    assert "Eve 50%" in (tmp_path / "plan.html").read_text(encoding="utf-8")

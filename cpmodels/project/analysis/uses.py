@@ -36,10 +36,15 @@ def demands(mode: Mode, staff: Iterable[str], renewable: Collection[str]) -> dic
     return found
 
 
-def amounts_text(amounts: Mapping[str, Demand]) -> str | None:
+def amounts_text(amounts: Mapping[str, Demand], in_percent: Collection[str] = ()) -> str | None:
     """Amounts as a task table states them, or None if there are none. One that varies shows its peak."""
+
+    def text(name: str, peak: int) -> str:
+        one, sign = (100, "%") if name in in_percent else (1, "")
+        return name if peak == one else f"{name}[{peak}{sign}]"
+
     peaks = {name: own if isinstance(own, int) else max(own, default=0) for name, own in amounts.items()}
-    return "; ".join(name if peak == 1 else f"{name}[{peak}]" for name, peak in peaks.items() if peak) or None
+    return "; ".join(text(name, peak) for name, peak in peaks.items() if peak) or None
 
 
 def uses(needs: dict[str, Demand], start: int, end: int, work: Sequence[Span]) -> Iterator[Use]:

@@ -10,6 +10,7 @@ from typing import Any
 from cpmodels.core.errors import InputError, located, quote, unknown
 from cpmodels.core.values import plain
 from cpmodels.files.cells import DATE_ORDERS, cell_text, parse_date, parse_number
+from cpmodels.files.origin import origin_of
 from cpmodels.project.analysis.outline import outline, used_columns
 from cpmodels.project.analysis.uses import amounts_text
 from cpmodels.project.model.dates import Dates, schedule_dates
@@ -49,7 +50,7 @@ def tabulate(project: Project, schedule: Schedule) -> list[dict[str, Any]]:
 
 def _done(project: Project, schedule: Schedule, activity: Activity, dates: Dates | None) -> dict[str, Any]:
     (start, end, index), team = schedule[activity], schedule._teams.get(activity.name, {})
-    mode, held = activity.modes[index], 0
+    mode, held, scales = activity.modes[index], 0, origin_of(project).scales
     if activity.max_hold and not activity.members:
         spans = work_spans(project, activity, index, start, team)
         held = end - (spans[-1][1] if spans else start)
@@ -60,7 +61,7 @@ def _done(project: Project, schedule: Schedule, activity: Activity, dates: Dates
         "start_date": dates and dates.start,
         "end_date": dates and dates.end,
         "mode": mode.name or (index if len(activity.modes) > 1 else None),
-        "resources": amounts_text(mode.demands),
+        "resources": amounts_text(mode.demands, [name for name in mode.demands if scales.get(name, 1) > 1]),
         "lateness": None if activity.due is None else end - activity.due,
         "staff": _staff_text(team) or None,
         "held": held or None,

@@ -12,6 +12,7 @@ from cpmodels.core.result import Result
 from cpmodels.display import pages
 from cpmodels.display.pages import show
 from cpmodels.display.plotting import colour
+from cpmodels.files.origin import origin_of
 from cpmodels.project.analysis.outline import Line, used_columns
 from cpmodels.project.analysis.words import for_planners
 from cpmodels.project.display import tables
@@ -124,13 +125,15 @@ def _activity(layout: Layout, line: Line, each: Placed | None, row: tables.Row) 
         return days.text(row[column]) if timeline and isinstance(row[column], int | float) else row[column]
 
     timeline, demands = project.timeline, each.mode.demands if each else {}
+    signs = {name: "%" * (origin_of(project).scales.get(name, 1) > 1) for name in demands}
+    needs = [f"{name} {_amount(demand)}{signs[name]}" for name, demand in demands.items() if demand]
     details = {
         "ID": activity.name if activity.label else None,
         "start": row["start"],
         "finish": row["finish"],
         "duration": row["duration"],
         **{column: length(column) for column in ("float", "held", "late by")},
-        "needs": ", ".join(f"{name} {_amount(demand)}" for name, demand in demands.items() if demand) or None,
+        "needs": ", ".join(needs) or None,
         **{
             column: row[column]
             for column in ("mode", "staff", "product", "consumes", "produces", "cost", "status")
