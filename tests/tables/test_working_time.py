@@ -164,4 +164,4 @@ def test_a_share_is_shown_as_it_was_stated(read, tmp_path):
     result = cm.solve(project, workers=1)
     assert list(cm.to_frame(result)["resources"]) == ["Eve[50%]", "Eve; Bob"]
     cm.report(result, tmp_path / "plan.html")
-    assert "Eve 50%" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "Eve ×50%" in (tmp_path / "plan.html").read_text(encoding="utf-8")
