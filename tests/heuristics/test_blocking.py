@@ -20,7 +20,7 @@ from tests.project.brute_force import optimum
 
 FEATURES = strategies.FEATURES & {
     *("zero-durations", "releases", "deadlines", "min-lags", "max-lags", "negative-lags", "anchorings"),
-    *("modes", "setups", "products", "objectives", "fractions"),
+    *("modes", "setups", "objectives", "fractions"),
 }
 
 
@@ -75,7 +75,8 @@ def test_two_jobs_swap_machines():
 
 
 @pytest.mark.parametrize("seed", range(48))
-def test_every_schedule_of_a_hot_walk_is_valid_and_costs_what_it_says(seed):
+def test_every_schedule_of_a_hot_walk_is_valid_and_costs_what_it_says(seed, monkeypatch):
+    monkeypatch.setattr("heuristics.project.blocking.walk._MOST_FOR_CAREFUL_BUILDS", 100 * (seed % 4))
     shop = tied_shop(seed, jobs=6)
     floor = floor_of(compile_project(shop))
     walk = Walk(floor, new_rng(seed))

@@ -260,5 +260,8 @@ def _routes(instance: Instance, head_time: Ints) -> tuple[Ints, Ints]:
     urgency = np.full(size, NEVER)
     np.minimum.at(urgency, job, np.minimum(instance.costs.due, instance.activities.deadline))
     work = np.bincount(job, instance.shortest, size)
-    route = np.lexsort((head_time, job, -work[job], urgency[job], head_time[job], level[job]))
+    weight = np.bincount(job, instance.costs.completion, size)
+    # Smith's rule where the ends count, and else the longest job first.
+    rank = work / np.maximum(weight, 1e-9) if weight.any() else -work
+    route = np.lexsort((head_time, job, rank[job], urgency[job], head_time[job], level[job]))
     return np.append(np.flatnonzero(np.diff(job[route], prepend=-1)), size), route

@@ -20,8 +20,12 @@ from heuristics.project.sequencing.calendars import Calendars
 from heuristics.project.sequencing.records import record
 from heuristics.search.rng import Rng, below, uniform
 
-WALK = record(whole="waiting is_building has_setups sweeps width", real="temperature threshold energy best")
-"""`waiting` jobs are out. While it `is_building`, which is 1 before its first step, any schedule will do."""
+WALK = record(
+    whole="waiting is_building is_hasty is_rugged has_setups sweeps width",
+    real="temperature threshold energy best",
+)
+"""`waiting` jobs are out. While it `is_building`, which is 1 before its first step, any schedule will do.
+A hasty build does without tails, so a job that goes near the end costs the same in a shop of any size."""
 
 _MOST_OUT = 4
 _NEAR = 0.5
@@ -122,13 +126,14 @@ def iterate(
             walk.waiting -= 1
             job = jobs.queue[walk.waiting]
             route = jobs.route[jobs.first_step[job] : jobs.first_step[job + 1]]
-            if walk.width:
+            if not (walk.is_building and walk.is_hasty):
                 survey(graph, walk.sweeps)
             reach.since, reach.width, reach.blink = (
                 jobs.since[job],
                 walk.width,
                 _BLINK * (not walk.is_building),
             )
+            reach.is_eager = walk.is_rugged or (walk.is_building and walk.is_hasty)
             status.limit, laps, totals.trail = walk.threshold, reach.laps, 0
             for _ in range(1 + (walk.is_building > 0)):
                 reach.laps = laps if reach.width else status.most_trail

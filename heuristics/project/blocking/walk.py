@@ -19,6 +19,7 @@ from heuristics.search.rng import Rng
 _SLOTS_IN_ALL, _WIDTHS = 6000, (6, 24)
 _EFFORT_IN_ALL, _EFFORTS = 60_000, (15, 300)
 """A large shop gains more from many rough insertions than from a few exact ones."""
+_MOST_FOR_CAREFUL_BUILDS = 1000
 
 
 class Draft(NamedTuple):
@@ -48,14 +49,18 @@ class Walk:
         self._accepted, self._best = (Kept(*(part.copy() for part in parts)) for _ in range(2))
         self._width = int(np.clip(_SLOTS_IN_ALL // floor.instance.size, *_WIDTHS))
         self._walk = records(
-            WALK, 1, energy=math.inf, has_setups=floor.setups.any(), sweeps=1 + 2 * floor.pulls
+            WALK,
+            1,
+            energy=math.inf,
+            is_rugged=floor.is_rugged,
+            has_setups=floor.setups.any(),
+            sweeps=1 + 2 * floor.pulls,
         )
         self._reach = records(
             REACH,
             1,
             effort=np.clip(_EFFORT_IN_ALL // floor.instance.size, *_EFFORTS),
             laps=2 * floor.pulls,
-            is_eager=floor.is_rugged,
         )
         self.forget()
 
@@ -87,6 +92,8 @@ class Walk:
         arrange(self._graph, none, none)
         self._sort_events(self._floor.head, self._floor.head + self._floor.instance.shortest)
         self._jobs.queue[: len(order)], self._jobs.since[:] = order[::-1], NEVER
+        self._walk["is_hasty"] = appends or self._floor.instance.size > _MOST_FOR_CAREFUL_BUILDS
+        self._graph.events["tail"] = self._graph.events["delivery"]
         self._begin(len(order), 0 if appends else self._width)
 
     def load(self, draft: Draft) -> None:
