@@ -126,6 +126,21 @@ def test_auto_picks_it_and_repeats_itself(tie):
     assert solve(shop, 5, hint=first.solution).objective <= first.objective
 
 
+def test_a_walk_improves_on_a_hasty_build():
+    rng, machines = random.Random(0), [f"m{k}" for k in range(20)]
+    shop = cm.Shop(machines=machines)
+    for job in range(60):
+        shop.add_job(
+            str(job), [(name, rng.randint(1, 99)) for name in rng.sample(machines, 20)], blocking=True
+        )
+    walk = Walk(floor_of(compile_project(shop)), new_rng(0))
+    walk.build(np.arange(60))
+    walk.advance(60, 0.0)
+    built = walk.score[1]
+    walk.advance(300, 10.0)
+    assert walk.score[1] < 0.8 * built
+
+
 def test_it_names_what_it_cannot_do():
     shop = cm.Shop(machines=["lathe", "operator"])
     shop.add_job("shaft", [cm.Mode(2, {"lathe": 1, "operator": 1}), ("lathe", 1)], blocking=True)

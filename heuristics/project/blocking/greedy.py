@@ -126,14 +126,14 @@ def iterate(
             walk.waiting -= 1
             job = jobs.queue[walk.waiting]
             route = jobs.route[jobs.first_step[job] : jobs.first_step[job + 1]]
-            if not (walk.is_building and walk.is_hasty):
+            if not walk.is_hasty:
                 survey(graph, walk.sweeps)
             reach.since, reach.width, reach.blink = (
                 jobs.since[job],
                 walk.width,
                 _BLINK * (not walk.is_building),
             )
-            reach.is_eager = walk.is_rugged or (walk.is_building and walk.is_hasty)
+            reach.is_eager = walk.is_rugged or walk.is_hasty
             status.limit, laps, totals.trail = walk.threshold, reach.laps, 0
             for _ in range(1 + (walk.is_building > 0)):
                 reach.laps = laps if reach.width else status.most_trail
@@ -142,7 +142,8 @@ def iterate(
                     break
                 reach.width = 0
             reach.laps, is_valid = laps, is_valid and propagate(graph, calendars, len(graph.order))
-        if is_valid and not walk.waiting and walk.has_setups:  # An insertion may have shortened a setup.
+        # An insertion may have shortened a setup.
+        if is_valid and walk.has_setups and not (walk.waiting or walk.is_hasty):
             is_valid = retime(graph, calendars)
         if not is_valid:
             _copy(accepted, present)
@@ -161,6 +162,8 @@ def iterate(
             ):
                 walk.best = walk.energy
                 _copy(present, best)
+            if walk.is_hasty:  # The order of the events is far from that of their times.
+                return
 
 
 @kernel

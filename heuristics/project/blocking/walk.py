@@ -17,7 +17,7 @@ from heuristics.project.sequencing.records import records
 from heuristics.search.rng import Rng
 
 _SLOTS_IN_ALL, _WIDTHS = 6000, (6, 24)
-_EFFORT_IN_ALL, _EFFORTS = 60_000, (15, 300)
+_EFFORT_IN_ALL, _EFFORTS = 60_000, (20, 300)
 """A large shop gains more from many rough insertions than from a few exact ones."""
 _MOST_FOR_CAREFUL_BUILDS = 1000
 
@@ -100,6 +100,7 @@ class Walk:
         """Go on from the orders of a draft, unless they are in a deadlock."""
         arrange(self._graph, np.lexsort((draft.end, draft.start)), draft.option)
         self._sort_events(draft.start, draft.end)
+        self._walk["is_hasty"] = False
         self._begin(0, self._width)
         self.advance(1, 0.0)
 
@@ -109,11 +110,16 @@ class Walk:
             self._walk["temperature"] = temperature
             state = self._stack, self._jobs, self._accepted, self._best, self._walk, self._reach
             iterate(self._graph, self._floor.calendars, self._rules, *state, self._rng, steps)
+            if self._walk["is_hasty"][0] and not self.waiting and self._walk["energy"][0] < math.inf:
+                self.load(self._draft(self._accepted))
 
     def draft(self) -> Draft:
         """The best schedule."""
-        floor, time = self._floor, self._best.events["time"]
-        option = self._best.operations["option"][: floor.instance.size].astype(np.int64)
+        return self._draft(self._best)
+
+    def _draft(self, kept: Kept) -> Draft:
+        floor, time = self._floor, kept.events["time"]
+        option = kept.operations["option"][: floor.instance.size].astype(np.int64)
         return Draft(*self.score, time[floor.enter], time[floor.leave], option)
 
     def _begin(self, waiting: int, width: int) -> None:
