@@ -169,7 +169,8 @@ def _print(result: Result, family: Family, explanation: Explanation | None) -> N
         say(f"\n{explanation}")
     if result.violations:
         say()
-        common.print_table([{"soft constraint": v.message, "cost": v.cost} for v in result.violations])
+        soft = (family.reword(result.problem, violation) for violation in result.violations)
+        common.print_table([{"soft constraint": v.message, "cost": v.cost} for v in soft])
     rows = family.tabulate(result.problem, result.solution) if solved else []
     if rows:
         shown = _ROWS_ON_A_TERMINAL if sys.stdout is not None and sys.stdout.isatty() else len(rows)

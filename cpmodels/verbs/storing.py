@@ -72,12 +72,13 @@ def write(problem: Problem | Result, path: str | os.PathLike[str], format: str |
     elif require_kind(path, tables=True) == "table":
         facts = {"problem": problem.problem.name, **results.summarise(problem)}
         more: dict[str, Rows] = {"summary": [{"key": key, "value": value} for key, value in facts.items()]}
+        family = registry.family_of(problem.problem)
         if problem.violations:
             more["violations"] = [
                 {"violation": broken.message, "amount": broken.amount, "cost": broken.cost}
-                for broken in problem.violations
+                for broken in (family.reword(problem.problem, own) for own in problem.violations)
             ]
-        add_sheets = registry.family_of(problem.problem).add_sheets
+        add_sheets = family.add_sheets
         extend = partial(add_sheets, problem) if add_sheets else None
         write_rows(_rows(problem), path, title="solution", more=more, extend=extend)
     else:

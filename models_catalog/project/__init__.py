@@ -28,6 +28,7 @@ FAMILY = Family(
     report=Lazy("cpmodels.project.display.report.page:report"),
     add_sheets=Lazy("cpmodels.project.display.workbook:add_sheets"),
     headline=Lazy("cpmodels.project.analysis.review:dated_headline"),
+    reword=Lazy("cpmodels.project.analysis.words:for_planners"),
     explain=Lazy("cpmodels.project.explanation:explain"),
     mistakes=Lazy("cpmodels.project.model.mistakes:mistakes"),
     screen=Lazy("bounds.project.screen:screen"),
