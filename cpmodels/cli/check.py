@@ -55,7 +55,7 @@ def _judge(problem: Problem, solution: Any, json: bool) -> None:
     family = registry.family_of(problem)
     broken = family.check(problem, solution)
     soft = family.soft_violations(problem, solution) if family.soft_violations and not broken else []
-    if not json:
+    if family.reword and not json:
         broken, soft = ([family.reword(problem, one) for one in own] for own in (broken, soft))
     _conclude(broken, None if broken else family.evaluate(problem, solution), soft, json)
 

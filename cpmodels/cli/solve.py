@@ -169,7 +169,7 @@ def _print(result: Result, family: Family, explanation: Explanation | None) -> N
         say(f"\n{explanation}")
     if result.violations:
         say()
-        soft = (family.reword(result.problem, violation) for violation in result.violations)
+        soft = (family.reword(result.problem, v) if family.reword else v for v in result.violations)
         common.print_table([{"soft constraint": v.message, "cost": v.cost} for v in soft])
     rows = family.tabulate(result.problem, result.solution) if solved else []
     if rows:

@@ -101,10 +101,6 @@ def loaded(function: Callable[..., Any]) -> Callable[..., Any]:
     return function.load() if isinstance(function, Lazy) else function
 
 
-def _as_it_is(problem: Any, violation: Violation) -> Violation:
-    return violation
-
-
 @dataclass(frozen=True)
 class Family:
     """A catalog entry: all that the verbs need to know of a kind of problem. Every family minimises.
@@ -189,5 +185,5 @@ class Family:
     """`add_sheets(result, book)`: adds the family's own sheets to the openpyxl workbook of a result."""
     headline: Callable[[Any], Mapping[str, str]] | None = None
     """`headline(result)`: what the command line says of a solution beside its objective, by name."""
-    reword: Callable[[Any, Violation], Violation] = _as_it_is
+    reword: Callable[[Any, Violation], Violation] | None = None
     """`reword(problem, violation)`: the violation as people are shown it, such as with dates for times."""

@@ -73,10 +73,12 @@ def write(problem: Problem | Result, path: str | os.PathLike[str], format: str |
         facts = {"problem": problem.problem.name, **results.summarise(problem)}
         more: dict[str, Rows] = {"summary": [{"key": key, "value": value} for key, value in facts.items()]}
         family = registry.family_of(problem.problem)
-        if problem.violations:
+        if violations := [
+            family.reword(problem.problem, v) if family.reword else v for v in problem.violations
+        ]:
             more["violations"] = [
                 {"violation": broken.message, "amount": broken.amount, "cost": broken.cost}
-                for broken in (family.reword(problem.problem, own) for own in problem.violations)
+                for broken in violations
             ]
         add_sheets = family.add_sheets
         extend = partial(add_sheets, problem) if add_sheets else None

@@ -189,7 +189,7 @@ def test_ctrl_c_outside_a_search(monkeypatch):
 
 
 def test_a_broken_deadline_of_a_dated_plan_is_told_in_dates(tmp_path):
-    project = cm.Project(timeline=cm.Timeline("2027-03-01"))
+    project = cm.Project(start="2027-03-01")
     project.add_activity("dig", 3, deadline=2, deadline_weight=1)
     cm.write(project, tmp_path / "dated.json")
     solved = run("solve", "dated.json", "--output", "result.json", *QUICK)
