@@ -8,6 +8,7 @@ import cpmodels as cm
 from bounds.project.relaxing import relaxed
 from bounds.project.shops.bound import ShopBound, suits
 from cpmodels.project.compiled.compiler import compile_project
+from heuristics.project.flow_shop.team import team
 from tests.heuristics.shops import counted_run, proven_optimum, tied_shop
 from tests.project.brute_force import optimum
 from tests.project.test_extensions import mixed
@@ -51,6 +52,15 @@ def test_it_reaches_the_best_order_of_a_flow_shop(seed, permutation, blocking):
     assert shop_bound(shop) == makespan
     shop.minimize(cm.MaxLateness())
     assert shop_bound(shop) == lateness
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_iterated_greedy_takes_up_the_order_that_the_bound_finds(seed):
+    shop, makespan, _ = line(seed, 4, permutation=True, blocking=False)
+    instance, run = compile_project(shop), counted_run(shop, 10_000)
+    ShopBound(instance, relaxed(shop, run)).advance(run)
+    team(instance, run).entries(0)[0].advance(run.part("", evaluations=1))
+    assert run.objective == makespan
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -32,6 +32,8 @@ class _Tree(NamedTuple):
     """By depth and stage, that of the other jobs."""
     jobs: Ints
     """The free jobs come from the place `depth` on."""
+    best: Ints
+    """The last order that met the limit."""
     bounds: Ints
     """By depth, end and job, the bound of that child; `NEVER` once it has been searched."""
     nodes: Table
@@ -73,6 +75,11 @@ def _search(line: Line, tree: _Tree, cells: int) -> int:
         depth = status.depth
         node, bounds = tree.nodes[depth], tree.bounds[depth]
         if depth == count:
+            front, back = 0, count - 1
+            for level in range(count):
+                is_back = tree.nodes[level].end
+                tree.best[back if is_back else front] = jobs[level]
+                front, back = front + 1 - is_back, back - is_back
             status.limit, status.is_met, status.depth = node.bound - 1, 1, depth - 1
             continue
         if not node.is_open:
@@ -110,6 +117,7 @@ class OrderRefuter:
             np.zeros((count + 1, 2, stages), np.int64),
             np.zeros((count + 1, stages), np.int64),
             np.arange(count),
+            np.arange(count),
             np.zeros((count + 1, 2, count), np.int64),
             table(count + 1, "end", "is_open", "bound"),
             table(1, "limit", "above", "is_met", depth=[-1]),
@@ -135,6 +143,8 @@ class OrderRefuter:
                 status["limit"] = min(status["limit"], most)
                 spent = cells - _search(self._line, self._tree, cells)
                 self._cells, cells = self._cells + spent, cells - max(spent, _CELLS_AN_EVALUATION)
+                if status["is_met"]:  # A lead for the searches: the jobs by their first operations.
+                    run.notes["order"] = self._line.operation[self._tree.best, 0]
                 if status["depth"] < 0:
                     self._close()
                     report(self._least)

@@ -24,6 +24,7 @@ _LEAST_SHARE_OF_JOBS = 0.8
 class Line(NamedTuple):
     """A flow shop with one order of the jobs. The tables are by job and stage."""
 
+    operation: Ints
     work: Ints
     lag: Ints
     """The least time from the end of the work at the stage before."""
@@ -126,7 +127,7 @@ class Visits:
         for stage in reversed(range(stages - 1)):  # A tail must also hold from the end of a block.
             onward = np.where(blocks[:, stage], work[:, stage + 1] + tail[:, stage + 1], NEVER)
             tail[:, stage] = np.minimum(tail[:, stage], onward)
-        tables = work, lag, self.head[operation], tail, blocks
+        tables = operation, work, lag, self.head[operation], tail, blocks
         return Line(*(np.ascontiguousarray(table[kept]) for table in tables))
 
     def tours(self) -> Iterator[Ints]:

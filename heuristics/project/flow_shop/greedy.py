@@ -54,7 +54,12 @@ class IteratedGreedy:
             iterate(greedy, steps, 0.0, self._rng)
 
     def advance(self, run: Run) -> None:
-        """Go on until the run is done."""
+        """Go on until the run is done. It first times the order that the bound may have come upon."""
+        if (lead := run.notes.get("order")) is not None:
+            place = np.full(self._layout.size + 1, len(lead))  # The last is for `SKIPPED`.
+            place[lead] = np.arange(len(lead))
+            order = np.argsort(place[self._shop.operation].min(axis=0), kind="stable")
+            self._best = shorter(self._best, self._time(order))
         self._layout.pursue(run, self._step)
 
     def plan(self) -> Plan:

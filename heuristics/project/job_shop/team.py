@@ -28,7 +28,10 @@ def team(instance: Instance, run: Run) -> Team | None:
     from heuristics.project.job_shop.search import ShopSearch, first_elite
 
     elite = first_elite(layout, run.part("priority"))
-    return Team(lambda stream: [Entry("tabu", ShopSearch(layout, elite, run, stream).advance)], 0.1, 0.0)
+    neighbourhoods = 0.0 if layout.setups else 0.1  # CP-SAT is slow with setups.
+    return Team(
+        lambda stream: [Entry("tabu", ShopSearch(layout, elite, run, stream).advance)], neighbourhoods, 0.0
+    )
 
 
 def _needs_batch_moves(layout: layouts.Layout) -> bool:
