@@ -1,4 +1,6 @@
 import os
+import signal
+import threading
 from pathlib import Path
 
 import pytest
@@ -22,3 +24,10 @@ def instances():
     if not folder:
         pytest.skip("CPMODELS_INSTANCES does not name the folder of benchmark instances")
     return Path(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _hearing_ctrl_c():
+    """A shell's background job ignores SIGINT. The tests of Ctrl-C would then wait for ever."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
