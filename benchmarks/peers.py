@@ -51,7 +51,7 @@ class Trial:
 
 TEXTBOOK = {
     "j120": Trial("psplib/j120", 20),
-    "j60": Trial("psplib/j60", 20),
+    "j60": Trial("psplib/j60", 10),
     "rg300": Trial("rg300", 4),
     "mmlib50": Trial("mmlib50", 9),
     "j30": Trial("psplib/j30", 48),

@@ -77,7 +77,7 @@ def first_call(problem: str) -> list[str]:
     with tempfile.TemporaryDirectory() as cache:
         environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
         call = partial(subprocess.run, command, env=environment, capture_output=True, check=True)
-        return [Path(problem).parent.name or problem, *(f"{timed(call)[1]:.1f} s" for _ in range(2))]
+        return [f"{timed(call)[1]:.1f} s" for _ in range(2)]
 
 
 def main() -> None:
@@ -86,9 +86,13 @@ def main() -> None:
     seconds = parser.parse_args().time_limit
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         print(markdown_table(HEADER, pool.map(partial(measure, seconds=seconds), CASES)))
-    folders = ("psplib/j120", "varying/profiles", "varying/own-calendars", "shops/factory")
-    problems = ["rolling-mill", *(str(spread(known(folder), 3)[0].path) for folder in folders)]
-    print("\n" + markdown_table(("Problem", "First call", "Second call"), map(first_call, problems)))
+    folders = ("psplib/j120", "varying/profiles", "shops/factory", "skills")
+    with tempfile.TemporaryDirectory() as scratch:
+        (table := Path(scratch, "tasks.csv")).write_text("task,duration,after\ndig,3,\npour,2,dig\n")
+        problems = {"a table of two tasks": table, "rolling-mill": "rolling-mill"}
+        problems |= {folder: spread(known(folder), 3)[0].path for folder in folders}
+        rows = [[name, *first_call(str(problem))] for name, problem in problems.items()]
+    print("\n" + markdown_table(("Problem", "First call", "Second call"), rows))
 
 
 if __name__ == "__main__":
