@@ -20,8 +20,8 @@ from benchmarks.peers import TRIALS
 
 ROOT = Path(__file__).parents[1]
 GROUPS = {
-    "Projects with calendars and shifts": ("weekends", "shifts", "minutes", "own-calendars"),
-    "Shops with setups or due dates": ("factory", "parallel", "tardiness", "setups", "one-machine"),
+    "Projects with calendars": ("weekends", "shifts", "minutes", "own-calendars"),
+    "Setups or due dates": ("factory", "parallel", "tardiness", "setups", "one-machine"),
     "PSPLIB j120": ("j120",),
     "Job shops": ("jobshop",),
 }
