@@ -11,11 +11,12 @@ from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER, offsets
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.mode_prices import mode_prices
+from cpmodels.project.compiled.shifts import run_modes
 from heuristics.project.sequencing.calendars import ALWAYS, Calendars, Opening, new_calendars, opening_of
 from heuristics.project.sequencing.costs import Prices, prices_of, with_modes
 from heuristics.project.sequencing.pools import PHASE, STUCK, USE, Pools, new_pools
 from heuristics.project.sequencing.records import ranges, record, records
-from heuristics.project.sequencing.structure import Structure, capacity_range, refusal, run_modes
+from heuristics.project.sequencing.structure import Structure, capacity_range, refusal
 
 MODE = record(
     whole="duration deadline",

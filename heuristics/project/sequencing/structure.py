@@ -11,6 +11,7 @@ from cpmodels.project import features
 from cpmodels.project.compiled.arrays import Ints, offsets
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.mode_prices import mode_prices
+from cpmodels.project.compiled.shifts import run_modes
 
 SUPPORT = features.Support(
     "the method 'sequences'",
@@ -84,11 +85,6 @@ def is_shop(instance: Instance, structure: Structure) -> bool:
     return (
         not instance.is_classical and on_machines >= _LEAST_LOAD_BESIDE_POOLS * loads[structure.pools].max()
     )
-
-
-def run_modes(instance: Instance) -> Ints:
-    """By run, its mode."""
-    return np.repeat(np.arange(len(instance.modes.duration)), np.diff(instance.runs.first))
 
 
 def capacity_range(instance: Instance) -> tuple[Ints, Ints]:
