@@ -9,10 +9,11 @@ from itertools import combinations, groupby
 
 import numpy as np
 
-from bounds.project.network import LagNetwork, fitting_modes, least_consumption, peak_capacities, run_modes
+from bounds.project.network import LagNetwork, fitting_modes, least_consumption, peak_capacities
 from cpmodels.core.errors import quote
 from cpmodels.project.compiled.arrays import END, MODE, NEVER
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 from cpmodels.project.model.project import Project
 
 _MOST_NAMES = 12

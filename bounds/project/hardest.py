@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 
 from bounds.project.costs import makespan_to_beat, proved_makespan
 from bounds.project.grid import capacity_at
-from bounds.project.network import peak_capacities, run_modes
+from bounds.project.network import peak_capacities
 from bounds.project.propagation.refutation import Refuter
 from bounds.project.support import TIMES, relaxation
 from cpmodels.core.cpsat import new_solver, run_solver
@@ -22,6 +22,7 @@ from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER, spread
+from cpmodels.project.compiled.shifts import run_modes
 
 SUPPORT = relaxation(
     "the bound by the hardest activities",

@@ -15,7 +15,7 @@ from bounds.project.paths import NO_FITTING, Fitting, Paths, longest_paths
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.project.compiled.arrays import NEVER, Arcs, offsets
 from cpmodels.project.compiled.instance import Instance
-from cpmodels.project.compiled.shifts import run_modes as run_modes
+from cpmodels.project.compiled.shifts import run_modes
 
 _MOST_STEPS = 1_000_000
 _EFFORT = 30_000_000

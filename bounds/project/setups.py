@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.project.network import LagNetwork, run_modes
+from bounds.project.network import LagNetwork
 from cpmodels.core.jit import Ints
 from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.shifts import run_modes
 
 
 class Changeovers(NamedTuple):

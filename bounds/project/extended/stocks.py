@@ -14,13 +14,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.project.network import peak_capacities, run_modes
+from bounds.project.network import peak_capacities
 from bounds.project.paths import longest_paths
 from cpmodels.core.errors import quote
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.project.compiled.arrays import NEVER, Arcs
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.restatements.milestones import free_name
+from cpmodels.project.compiled.shifts import run_modes
 from cpmodels.project.model.profiles import Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Anchoring, Mode, Precedence, Resource

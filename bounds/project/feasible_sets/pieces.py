@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.project.grid import capacity_at
-from bounds.project.network import LagNetwork, Windows, run_modes
+from bounds.project.network import LagNetwork, Windows
 from bounds.project.workload.loads import Pairs
 from cpmodels.core.jit import Bools, Floats, Ints
 from cpmodels.project.compiled.arrays import spread
+from cpmodels.project.compiled.shifts import run_modes
 
 MOST_RESOURCES = 16
 _LANES = 64

@@ -14,11 +14,12 @@ import numpy as np
 
 from bounds.project.costs import StartCosts, has_start_costs
 from bounds.project.grid import capacity_at, choose_unit
-from bounds.project.network import LagNetwork, Windows, run_modes
+from bounds.project.network import LagNetwork, Windows
 from bounds.project.pricing.cheapest import Options
 from bounds.project.setups import least_setups
 from cpmodels.core.jit import Bools, Floats, Ints
 from cpmodels.project.compiled.arrays import NEVER, offsets
+from cpmodels.project.compiled.shifts import run_modes
 
 _MOST_MODES = 10_000
 _MOST_OPTIONS = 3_000_000

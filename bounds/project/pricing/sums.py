@@ -24,7 +24,7 @@ import numpy as np
 from bounds.duality import Ascent, Pace, rounding_error, whole_bound
 from bounds.project.costs import StartCosts, has_start_costs, least_lateness, scaled_upper_bound
 from bounds.project.guidance import leave_guidance
-from bounds.project.network import LagNetwork, peak_capacities, run_modes
+from bounds.project.network import LagNetwork, peak_capacities
 from bounds.project.pricing.dual import PricedForest
 from bounds.project.pricing.options import Catalogue, finest_unit
 from bounds.project.screen import NO_SCHEDULE, screened
@@ -36,6 +36,7 @@ from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 from cpmodels.project.model.project import Project
 
 SUPPORT = relaxation(

@@ -15,12 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bounds.project.components import strong_components
-from bounds.project.network import LagNetwork, run_modes
+from bounds.project.network import LagNetwork
 from cpmodels.core.jit import Ints, inlined, int64, kernel
 from cpmodels.core.run import Run
 from cpmodels.core.tables import Table, table
 from cpmodels.project import features
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 
 SUPPORT = features.Support(
     "the branch and bound", features.CLASSICAL - {features.MODES, features.MINIMUM_LAGS}

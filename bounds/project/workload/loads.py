@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.project.network import LagNetwork, peak_capacities, run_modes
+from bounds.project.network import LagNetwork, peak_capacities
 from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Bools, Floats, Ints
 from cpmodels.project.compiled.arrays import NEVER
+from cpmodels.project.compiled.shifts import run_modes
 
 _MOST_PARTS = 6
 _MOST_THRESHOLDS = 8

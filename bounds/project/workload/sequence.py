@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.project.components import strong_components
-from bounds.project.network import LagNetwork, peak_capacities, run_modes
+from bounds.project.network import LagNetwork, peak_capacities
 from bounds.project.paths import longest_paths
 from bounds.project.setups import Changeovers, changeovers
 from bounds.project.tours import MOST_STOPS, with_depot
 from cpmodels.core.jit import Ints
 from cpmodels.project.compiled.arrays import NEVER, Arcs
+from cpmodels.project.compiled.shifts import run_modes
 
 _MOST_TIED_MACHINES = 2
 _MOST_MACHINES = 8

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from bounds.project.network import LagNetwork, peak_capacities, run_modes
+from bounds.project.network import LagNetwork, peak_capacities
+from cpmodels.project.compiled.shifts import run_modes
 
 _ROUNDING_ERROR = 1e-9
 _EXACT_FLOATS = 2.0**53

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from bounds.project.network import peak_capacities, run_modes
+from bounds.project.network import peak_capacities
 from cpmodels.core.jit import Floats
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 
 
 def cost_of_a_period(instance: Instance) -> float:

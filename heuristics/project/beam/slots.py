@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.project.network import run_modes
 from cpmodels.core.jit import Bools, Ints, inner, kernel
 from cpmodels.core.tables import Table, table
 from cpmodels.project.compiled.arrays import NEVER, offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 from heuristics.project.decoding.lanes import LANES
 
 Times = NDArray[np.int16]

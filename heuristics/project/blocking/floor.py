@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.project.components import strong_components
-from bounds.project.network import fitting_modes, peak_capacities, run_modes
+from bounds.project.network import fitting_modes, peak_capacities
 from bounds.project.paths import longest_paths
 from cpmodels.core.errors import UnsupportedError
 from cpmodels.core.jit import Bools, Ints
@@ -20,6 +20,7 @@ from cpmodels.project import features
 from cpmodels.project.compiled.arrays import NEVER, Arcs, offsets
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.compiled.mode_prices import mode_prices
+from cpmodels.project.compiled.shifts import run_modes
 from heuristics.project.blocking.costs import Charges, charges_of
 from heuristics.project.sequencing.calendars import Calendars, new_calendars, opening_of
 from heuristics.project.sequencing.records import chained, ranges, record, records

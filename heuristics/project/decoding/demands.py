@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.project.network import run_modes
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.project.compiled.arrays import offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 from heuristics.project.decoding.blocks import Blocks
 
 

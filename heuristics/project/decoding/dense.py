@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.project.network import run_modes
 from cpmodels.core.jit import Ints, inlined, inner, int64, kernel
 from cpmodels.project.compiled.arrays import NEVER, offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 from heuristics.project.decoding.candidates import Candidates, Indices
 from heuristics.project.decoding.lanes import LANES, at_least, subtract, trailing_zeros
 from heuristics.search.rng import Rng, uniform

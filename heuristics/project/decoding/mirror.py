@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from bounds.project.network import run_modes
 from cpmodels.project.compiled.arrays import NEVER, Capacities, Lags, Runs, frozen
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 
 
 def mirrored(instance: Instance, pivot: int) -> Instance:

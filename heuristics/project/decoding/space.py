@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bounds.project.components import strong_components
-from bounds.project.network import peak_capacities, run_modes
+from bounds.project.network import peak_capacities
 from cpmodels.core.jit import Bools, Ints, inner, int64, kernel
 from cpmodels.project.compiled.arrays import MODE, NEVER, offsets
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 from heuristics.project.decoding.candidates import Candidates, Indices
 from heuristics.search.rng import Rng, below, uniform
 

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.project.network import run_modes
 from cpmodels.core.jit import Bools, Ints
 from cpmodels.core.tables import Table, table
 from cpmodels.project.compiled.arrays import MODE, Lags, offsets
 from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 
 _MOST_CYCLES = 10_000
 

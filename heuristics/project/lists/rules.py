@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from bounds.project.components import strong_components
-from bounds.project.network import run_modes
 from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Floats, Ints, kernel
 from cpmodels.core.run import Run
 from cpmodels.project.compiled.arrays import NEVER, Arcs
+from cpmodels.project.compiled.shifts import run_modes
 from heuristics.project.decoding.candidates import Candidates
 from heuristics.project.decoding.decoder import Decoder
 from heuristics.project.decoding.space import Space, meet_budgets

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.project.network import joined, run_modes
+from bounds.project.network import joined
 from cpmodels.core.jit import Ints
 from cpmodels.project.compiled.arrays import MODE, Arcs
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 
 _ORIGIN = -1
 

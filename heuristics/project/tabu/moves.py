@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.project.network import run_modes
 from cpmodels.core.jit import Bools, Ints, inner, int64, kernel
 from cpmodels.project.compiled.instance import Instance
+from cpmodels.project.compiled.shifts import run_modes
 from heuristics.project.decoding.candidates import Candidates, copy_row, is_better
 from heuristics.project.decoding.space import Space, meet_budgets, move_in_list, other_mode, retarget
 from heuristics.project.genetic.breeding import distance
