@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -99,7 +100,7 @@ def solve_built(
 
     def report_bound(value: float) -> None:
         if math.isfinite(value):
-            run.raise_bound(min(built.unscale(math.ceil(value - 1e-6) - rounding), built.outside))
+            run.raise_bound(min(built.unscale(math.ceil(Fraction(value) - rounding)), built.outside))
 
     solver = new_solver(run, workers)
     built.tune(solver)
@@ -119,14 +120,18 @@ def solve_built(
     return status
 
 
-def _rounding_error(model: cp_model.CpModel) -> int:
-    """A limit on the error of a bound, which CP-SAT sums in doubles from terms that may cancel."""
+def _rounding_error(model: cp_model.CpModel) -> Fraction:
+    """A limit on the error of a bound, which CP-SAT sums in doubles from terms that may cancel.
+
+    Presolve divides by common factors, so even a sum far below 2^53 may be off in its last bits.
+    """
     objective, variables = model.proto.objective, model.proto.variables
     size = abs(objective.offset) + sum(
         abs(factor) * max(map(abs, variables[index if index >= 0 else ~index].domain))
         for index, factor in zip(objective.vars, objective.coeffs, strict=True)
     )
-    return 0 if size < _EXACT_FLOATS else math.ceil(math.ulp(size)) * (len(objective.vars) + 4)
+    terms = len(objective.vars) if size >= _EXACT_FLOATS else 0
+    return Fraction(max(1e-6, math.ulp(size) * (terms + 4)))
 
 
 def hinted_model(problem: Any, run: Run, **options: Any) -> Built:
