@@ -1,22 +1,26 @@
 """Each change of time scale keeps the optimum. The judge is CP-SAT on the project as it was stated."""
 
+import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import cpmodels as cm
 from cpmodels.project.compiled.compiler import compile_project
+from cpmodels.project.compiled.scales.change import Change
 from cpmodels.project.compiled.scales.factor import Factor
 from cpmodels.project.compiled.scales.near_miss import near_miss
 from cpmodels.project.compiled.scales.origin import Origin
 from cpmodels.project.compiled.scales.solving import simplest_scale
 from cpmodels.project.compiled.scales.working_time import WorkingTime
 from models_catalog.project import random_project as plain_project
-from tests.project.strategies import FEATURES, random_project
+from tests.project.brute_force import priced_schedules
+from tests.project.strategies import EXTENSIONS, FEATURES, random_project
 
 SEEDS = st.integers(0, 2**32)
 
@@ -58,10 +62,51 @@ class Stretch(Factor):
         }
         return cm.Mode(self.time(mode.duration), demands, cost=mode.cost)
 
+    def _activity(self, activity):
+        working = activity._working and self.capacity(activity._working)
+        return replace(super()._activity(activity), _working=working)
+
+
+class Delay(Change):
+    """Moves every date later. The costs of the periods before stay, so it does not just undo `Origin`."""
+
+    def __init__(self, wait):
+        self.wait = wait
+
+    def time(self, time):
+        return time + self.wait
+
+    def first_setup(self, time):
+        return time
+
+    def capacity(self, profile):
+        first = profile.steps[0][1] * (len(profile.steps) == 1)
+        steps = cm.Steps([(0, first), *((self.time(time), value) for time, value in profile.steps)])
+        if isinstance(profile, cm.Repeating):
+            return cm.Repeating(steps, profile.period, self.time(profile.repeat_from))
+        return steps
+
+    def minimum(self, minimum):
+        return cm.Steps([(0, 0), (self.time(1), 1), (self.time(2), 0)])
+
+    def comparison(self, comparison):
+        return Origin(cm.Project(), -self.wait).comparison(comparison)
+
+    def _activity(self, activity):
+        """The deadlines of optional work that are even stay behind."""
+        moved, stays = super()._activity(activity), activity.optional and (activity.deadline or 1) % 2 == 0
+        return replace(moved, deadline=activity.deadline // 2) if stays else moved
+
+
+def some_features(rng, without=()):
+    """A few extensions at a time, as a project with all of them has hardly ever a schedule."""
+    general = rng.sample(sorted(FEATURES), rng.randint(2, len(FEATURES)))
+    return {*general, *rng.sample(sorted(EXTENSIONS), rng.randint(0, 7))}.difference(without)
+
 
 def stretched(seed):
-    allowed = FEATURES - {"linear", "exclusives"} if seed % 4 else FEATURES
-    return Stretch(3).apply(random_project(random.Random(seed), allowed))
+    rng, without = random.Random(seed), ("linear", "exclusives", "least-use") if seed % 4 else ()
+    return Stretch(3).apply(random_project(rng, some_features(rng, without)))
 
 
 @given(SEEDS)
@@ -74,12 +119,47 @@ def test_a_common_factor(seed):
 @given(SEEDS)
 def test_a_later_origin(seed):
     rng = random.Random(seed)
-    project = random_project(rng)
+    project = random_project(rng, some_features(rng))
     project.horizon += 6
     for activity in project.activities:
         later = None if activity.deadline is None else activity.deadline + rng.choice([0, 6, 6])
         project.update_activity(activity, release=rng.randint(2, 7) * (rng.random() < 0.9), deadline=later)
     assert_keeps_the_optimum(project)
+
+
+@given(SEEDS)
+@example(35)  # CP-SAT's bound is a last bit above a whole number.
+def test_an_origin_at_a_timestamp(seed):
+    """Brute force finds the best schedule for each selection of work at small times, and they are moved."""
+    rng, near, far = random.Random(seed), 6, 1_900_000_000
+    project = random_project(rng, some_features(rng, ("calendars", "working-lags")) | {"optional"}, size=2)
+    project.horizon = 6
+    for activity in project.activities if seed % 2 else ():
+        if not activity.members:
+            project.update_activity(activity, optional=True, skip_cost=rng.choice([3, far + 3, 5 * far]))
+    best = {}
+    for schedule, cost in priced_schedules(Delay(near).apply(project)):
+        if cost < best.get(frozenset(schedule), (math.inf,))[0]:
+            best[frozenset(schedule)] = cost, schedule
+    project = Delay(far).apply(project)
+    costs = [cm.evaluate(project, Delay(far - near).schedule(own)) for _, own in best.values()]
+    result = cm.solve(project, method="cpsat", workers=1)
+    assert (result.status, result.objective) == (("optimal", min(costs)) if costs else ("infeasible", None))
+
+
+@pytest.mark.parametrize("method", ["auto", "cpsat"])
+@pytest.mark.parametrize("objective", ["makespan", "total-completion"])
+@pytest.mark.parametrize("skip_cost", [5, 10**10])
+def test_optional_work_at_timestamps_is_all_left_out_unless_it_pays(method, objective, skip_cost):
+    project, monday = cm.Project(), 1_900_000_004
+    project.add_resource("crew", cm.Repeating([1, 1, 1, 1, 1, 0, 0]))
+    for name in "ab":
+        project.add_activity(name, 2, {"crew": 1}, release=monday, optional=True, skip_cost=skip_cost)
+    project.add_precedence("a", "b")
+    project.minimize(objective)
+    result, done = cm.solve(project, method=method, workers=1), monday + 4
+    done += (monday + 2) * (objective == "total-completion")
+    assert (result.status, result.objective) == ("optimal", min(2 * skip_cost, done))
 
 
 def on_shifts(rng):
@@ -109,9 +189,32 @@ def on_shifts(rng):
     return project
 
 
+def on_shifts_with_more(rng):
+    """With people, groups, calendars and other extensions, of which the change must take some and no more."""
+    project, week = on_shifts(rng), cm.Calendar("Mon-Wed, Fri")
+    project._timeline = cm.Project(start="2027-03-01").timeline
+    for name in ("ann", "bob"):
+        shifts = [min(1, project.resource(rng.choice("rs")).capacity_at(time)) for time in range(40)]
+        project.add_resource(name, rng.choice([1, shifts, shifts]), skills=["weld"])
+    project.add_stock("malt", 1, deliveries={rng.randint(1, 12): 1})
+    changes = [
+        *[{"skills": {"weld": 1}}, {"skills": {"weld": 2}}, {"skills": {"weld": 1}, "demands": {}}] * 3,
+        *[{"calendar": week}, {"calendar": week, "demands": {}}] * 2,
+        *({"max_hold": 2}, {"optional": True, "skip_cost": 4}, {"consumes": {"malt": 2}}),
+    ]
+    for activity in rng.sample(project.activities, rng.randint(1, 3)):
+        project.update_activity(activity, **rng.choice(changes))
+    if rng.random() < 0.3:
+        project.add_group("phase", ["0", "1"], release=rng.randint(0, 3), deadline=rng.randint(8, 22))
+        project.add_precedence(*rng.sample(["phase", "3"], 2))
+    if rng.random() < 0.3:
+        project.add_precedence("0", "2", rng.randint(-1, 2), rng.choice([None, 3]), calendar=week)
+    return project
+
+
 @given(SEEDS)
 def test_working_time(seed):
-    assert_keeps_the_optimum(on_shifts(random.Random(seed)))
+    assert_keeps_the_optimum((on_shifts_with_more if seed % 2 else on_shifts)(random.Random(seed)))
 
 
 def test_the_random_projects_do_meet_each_change():

@@ -117,8 +117,9 @@ def _loads(project, chosen):
         yield resource.weight or max(load.values(), default=0) <= max(
             top for _, top in resource.profile.steps
         )
-        if isinstance(least, cm.Repeating):
-            by_period = [least.at(time) for time in range(max(makespan, least.repeat_from))]
+        if isinstance(least, cm.Repeating | cm.Steps):
+            spelt_out = least.repeat_from if isinstance(least, cm.Repeating) else least.steps[-1][0]
+            by_period = [least.at(time) for time in range(max(makespan, spelt_out))]
         else:
             by_period = (
                 [*least, *least[-1:] * (makespan - len(least))]

@@ -42,6 +42,10 @@ class Change:
         """A lag or a setup, on the new scale."""
         return lag
 
+    def first_setup(self, time: int) -> int:
+        """The setup before the first activity on a machine, on the new scale."""
+        return self.time(time)
+
     def mode(self, mode: Mode) -> Mode:
         """A mode, on the new scale."""
         return mode
@@ -116,7 +120,7 @@ class Change:
                 times=self.lag(own.times)
                 if isinstance(own.times, int)
                 else {pair: self.lag(time) for pair, time in own.times.items()},
-                first={product: self.time(time) for product, time in own.first.items()},
+                first={product: self.first_setup(time) for product, time in own.first.items()},
             )
             for own in project.product_setups
         }

@@ -6,36 +6,48 @@ from collections import defaultdict
 from fractions import Fraction
 from itertools import accumulate
 
-from cpmodels.core.linear import Relation
+from cpmodels.core.linear import Expression, Relation
 from cpmodels.project import features
+from cpmodels.project.checker import check, evaluate
 from cpmodels.project.compiled.scales.change import Change, Profile, changes
+from cpmodels.project.model.expressions import Variable
+from cpmodels.project.model.objectives import Objective, combined
 from cpmodels.project.model.profiles import Capacity, Repeating, Steps, as_profile
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Resource, Stock
-from cpmodels.project.model.schedule import Scheduled
+from cpmodels.project.model.schedule import Schedule, Scheduled
 
 SUPPORT = features.Support("the change of origin", features.EXTENDED - features.WORKING_TIME)
 
+_FAR = 10_000
+"""A nearer origin is not worth new terms in the objective, which fewer searches take."""
+
 
 class Origin(Change):
-    """Every schedule moves by the same time, so the objective changes by a constant."""
+    """Every schedule moves by the same time, so its cost changes by a sum that depends only on what is done.
+
+    For an activity that may be left out, that is a price on its presence; the rest is a constant. The empty
+    schedule is the exception, as its makespan does not move. It is set against each other schedule instead.
+    """
 
     def __init__(self, project: Project, origin: int) -> None:
-        weights, self._origin = project.objective.weights, origin
-        self._constant = origin * Fraction(weights.get("makespan", 0))
-        if "total-completion" in weights:
-            self._constant += (
-                origin * weights["total-completion"] * sum(own.weight for own in project.activities)
-            )
-        self._constant += origin * sum(
-            factor for own, factor in project.objective.linear.terms.items() if own.is_time
-        )
-        for own in project.activities:
-            if own.deadline is not None and own.deadline_weight and own.deadline < origin:
-                self._constant += own.deadline_weight * (origin - own.deadline)
+        self._project, self._origin = project, origin
+        optional, costs = project._may_be_left_out(), _costs_of_moving(project, origin)
+        self.prices = {Variable(name, "present"): own for name, own in costs.items() if name in optional}
+        makespan = origin * Fraction(project.objective.weights.get("makespan", 0))
+        self._constant = makespan + sum(own for name, own in costs.items() if name not in optional)
+        self._cost_of_nothing: Fraction | None = None
+        if makespan and len(optional) == len(project._activities) and not check(project, Schedule({})):
+            self._cost_of_nothing = Fraction(evaluate(project, Schedule({})))
+
+    def _objective(self, objective: Objective) -> Objective:
+        return combined(objective.weights, objective.peaks, objective.linear + Expression(self.prices))
 
     def time(self, time: int) -> int:
         return max(0, time - self._origin)
+
+    def first_setup(self, time: int) -> int:
+        return time if "total-setup" in self._project.objective.weights else self.time(time)
 
     def due(self, time: int) -> int:
         return time - self._origin
@@ -66,8 +78,13 @@ class Origin(Change):
     def restore(self, entry: Scheduled) -> Scheduled:
         return Scheduled(entry.start + self._origin, entry.end + self._origin, entry.mode)
 
+    def restored(self, schedule: Schedule) -> Schedule:
+        restored, nothing = super().restored(schedule), self._cost_of_nothing
+        return restored if nothing is None or evaluate(self._project, restored) <= nothing else Schedule({})
+
     def old_objective(self, value: Fraction) -> Fraction:
-        return value + self._constant
+        value += self._constant
+        return value if self._cost_of_nothing is None else min(value, self._cost_of_nothing)
 
     def new_objective(self, value: Fraction) -> Fraction:
         return value - self._constant
@@ -101,31 +118,48 @@ def find_origin(project: Project, used: features.Features) -> Origin | None:
     for name in late:
         late += [after for after in dict.fromkeys(followers[name]) if after not in seen]
         seen.update(followers[name])
-    deadlines = [project.horizon, *(own.deadline for own in project.activities if not own.deadline_weight)]
-    if not origin or len(seen) < len(earliest) or any(own is not None and own < origin for own in deadlines):
+    if len(seen) < len(earliest) or (origin := origin - _margin(project, optional, origin)) <= 0:
         return None
-    is_exact = _costs_move_alike(project, optional, origin) and all(
-        _holds_until(own, origin) for own in project.stocks
-    )
-    if not is_exact or any(_has_minimum_before(own, origin) for own in project.resources):
+    sure = (own for own in project.activities if not own.deadline_weight and own.name not in optional)
+    if (
+        any(own is not None and own < origin for own in (project.horizon, *(own.deadline for own in sure)))
+        or not all(_holds_until(own, origin) for own in project.stocks)
+        or any(_has_minimum_before(own, origin) for own in project.resources)
+    ):
         return None
-    return Origin(project, origin)
+    change = Origin(project, origin)
+    return change if origin >= _FAR or not change.prices else None
+
+
+def _margin(project: Project, optional: set[str], earliest: int) -> int:
+    """The time to leave before the `earliest` start.
+
+    First setups that are priced keep their lengths, so they need room. A deadline that has passed becomes 0,
+    and must still rule out an optional activity that takes no time.
+    """
+    is_priced = "total-setup" in project.objective.weights
+    firsts = [time for own in project.product_setups if is_priced for time in own.first.values()]
+    deadlines = (own.deadline for own in map(project.activity, optional) if not own.deadline_weight)
+    return max([int(any(own is not None and own < earliest for own in deadlines)), *firsts])
+
+
+def _costs_of_moving(project: Project, origin: int) -> dict[str, Fraction]:
+    """By activity, how much more it costs on the old scale, unless that is 0."""
+    costs: defaultdict[str, Fraction] = defaultdict(Fraction)
+    completion = project.objective.weights.get("total-completion")
+    for own in project.activities:
+        if completion:
+            costs[own.name] += origin * completion * own.weight
+        if own.deadline is not None and own.deadline_weight and own.deadline < origin:
+            costs[own.name] += own.deadline_weight * (origin - own.deadline)
+    for variable, factor in project.objective.linear.terms.items():
+        if variable.is_time:
+            costs[variable.activity] += origin * factor
+    return {name: cost for name, cost in costs.items() if cost}
 
 
 def _has_minimum_before(resource: Resource, origin: int) -> bool:
     return any(least and time < origin for time, least in as_profile(resource.minimum or 0).steps)
-
-
-def _costs_move_alike(project: Project, optional: set[str], origin: int) -> bool:
-    """Whether the objective changes by the same constant, whatever is left out or set up first."""
-    objective, left_out = project.objective, list(map(project.activity, optional))
-    return not (
-        ("makespan" in objective.weights and len(optional) == len(project._activities))
-        or ("total-setup" in objective.weights and any(own.first for own in project.product_setups))
-        or ("total-completion" in objective.weights and any(own.weight for own in left_out))
-        or any(own.is_time and own.activity in optional for own in objective.linear.terms)
-        or any(own.deadline_weight and (own.deadline or 0) < origin for own in left_out)
-    )
 
 
 def _holds_until(stock: Stock, origin: int) -> bool:
