@@ -1,10 +1,10 @@
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import cpmodels as cm
 from tests.project.brute_force import priced_schedules
-from tests.project.strategies import projects
+from tests.project.strategies import projects, random_project
 
 
 def replan(project, schedule, now):
@@ -86,3 +86,76 @@ def test_a_lag_to_the_end_of_a_group_under_way_still_holds():
     project.add_group("phase", [project.add_activity(name, 1) for name in "bc"])
     project.add_precedence("a", "phase", kind="FF")
     assert replan(project, {"a": 0, "b": 0}, 2).solution["c"].end == 9
+
+
+def assert_replans(project, old, now, objective):
+    result = replan(project, old, now)
+    assert (result.status, result.objective) == ("optimal", objective)
+    assert cm.check(result.problem, result.solution) == []
+    return result
+
+
+@pytest.mark.parametrize("is_named", [True, False])
+@pytest.mark.parametrize(("now", "end"), [(2, 6), (5, 7)])
+def test_a_person_who_was_double_booked_is_free_once_both_jobs_end(is_named, now, end, tmp_path):
+    project, staff = cm.Project(), {"staff": {"ann": "weld"}} if is_named else {}
+    project.add_resource("ann", skills=["weld"])
+    for name, duration in (("a", 3), ("b", 3), ("c", 2)):
+        project.add_activity(name, duration, skills={"weld": 1})
+    result = assert_replans(project, {"a": {"start": 0, **staff}, "b": {"start": 1, **staff}}, now, end)
+    assert [list(result.solution.staff[name]) for name in "abc"] == [["ann (2)"], ["ann"], ["ann"]]
+    assert assert_replans(project, result, now, end).solution == result.solution
+    cm.write(result, tmp_path / "result.json")
+    assert cm.read(tmp_path / "result.json").solution == result.solution
+
+
+def test_an_overload_that_is_under_way_lasts_until_the_started_work_ends():
+    project = cm.Project()
+    project.add_resource("crew", 2)
+    for name, duration, demand in (("a", 4, 2), ("b", 5, 1), ("c", 3, 1)):
+        project.add_activity(name, duration, {"crew": demand})
+    assert_replans(project, {"a": 0, "b": 1}, 2, 4 + 3)
+
+
+@pytest.mark.parametrize(
+    ("deliveries", "brewing", "end"), [({2: 5}, None, 4), ({5: 2, 8: 1}, None, 9), ({}, 3, 8), ({6: 1}, 2, 8)]
+)
+def test_an_overdrawn_stock_is_made_good_before_more_is_taken(deliveries, brewing, end):
+    """The past took 2 too many, so the last user, of 1, waits for 3. Brewing ends at 7 at the earliest."""
+    project = cm.Project()
+    project.add_stock("malt", 4, minimum=1, deliveries=deliveries)
+    project.add_activity("first", 1, consumes={"malt": 5})
+    project.add_activity("last", 1, consumes={"malt": 1})
+    if brewing:
+        project.add_activity("brew", 4, produces={"malt": brewing})
+    assert_replans(project, {"first": 0}, 3, end)
+
+
+def test_an_overfilled_stock_is_drawn_down_before_more_is_added():
+    project = cm.Project()
+    project.add_stock("parts", maximum=2)
+    project.add_activity("first", 1, produces={"parts": 4})
+    project.add_activity("second", 1, produces={"parts": 1})
+    project.add_activity("small", 1, consumes={"parts": 2})
+    project.add_activity("late", 0, consumes={"parts": 1}, release=9)
+    project.minimize(project.activity("second").end)
+    assert_replans(project, {"first": 0}, 2, 9)
+
+
+@settings(max_examples=3 * settings.default.max_examples)
+@given(st.randoms(use_true_random=True))
+def test_any_finished_past_stands(rng):
+    features = {"capacity-profiles", "repeating", "releases", "deadlines", "min-lags", "max-lags", "modes"}
+    features |= {"budgets", "exclusives", "setups", "skills", "same-order", "no-idle", "batches", "stocks"}
+    project = random_project(rng, features, size=4, horizon=False)
+    people = [own for own in project.resources if own.skills]
+    for activity in project.activities:
+        needed = sum(activity.skills.values())
+        names = {person.name for person in people for skill in activity.skills if skill in person.skills}
+        is_named = any("bob" in mode.demands for mode in activity.modes)
+        if needed and (len(names) < needed or is_named or ("weld" in activity.skills and len(people) < 3)):
+            project.update_activity(activity, skills=None)
+    starts = {own.name: (rng.randint(0, 6), rng.randrange(len(own.modes))) for own in project.activities}
+    result = replan(project, starts, 15)
+    assert {name: (own.start, own.mode) for name, own in result.solution.items()} == starts
+    assert cm.check(result.problem, result.solution) == []
