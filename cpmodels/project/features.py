@@ -225,7 +225,7 @@ LEAST_USE = _feature(
 )
 ACTIVITY_CALENDARS = _feature(
     "calendars of activities",
-    "Activity.calendar Activity._working",
+    "Activity.calendar Activity._working Activity._pauses_only_by_calendar",
     lambda project: any(activity._working for activity in project.activities),
 )
 WORKING_LAGS = _feature(

@@ -44,7 +44,9 @@ def calendars_as_resources(project: Project) -> tuple[Project, dict[int, str]]:
                 else mode
                 for mode in activity.modes
             )
-            copy._activities[activity.name] = replace(activity, modes=modes, calendar=None, _working=None)
+            copy._activities[activity.name] = replace(
+                activity, modes=modes, calendar=None, _working=None, _pauses_only_by_calendar=False
+            )
     for profile in of_lags:
         resource_for(profile)
     return copy, names

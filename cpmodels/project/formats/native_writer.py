@@ -193,7 +193,7 @@ def _dump_activity(
         due=_dump_time(activity.due, timeline, end=True),
         weight=None if activity.weight == 1 else activity.weight,
         start_cost=[[time, dump_number(value)] for time, value in cost.points] if cost else None,
-        pausable=activity.pausable or None,
+        pausable=(activity.pausable and not activity._pauses_only_by_calendar) or None,
         optional=activity.optional or None,
         skip_cost=activity.skip_cost or None,
         max_hold="inf" if hold == math.inf else hold or None,

@@ -157,7 +157,7 @@ def new_activity(name: str, given: Mapping[str, Any], project: Contents) -> Acti
         raise InputError("skip_cost needs optional=True")
     if given.get("members"):
         _require_steady(given["demands"])
-    hold = given["max_hold"]
+    hold, pausable = given["max_hold"], flag(given["pausable"], "pausable")
     return Activity(
         name,
         _modes(given["duration"], given["demands"], given["modes"], project.resource),
@@ -167,7 +167,7 @@ def new_activity(name: str, given: Mapping[str, Any], project: Contents) -> Acti
         rational(given["weight"], "weight", minimum=0),
         cost,
         soft_weight(given["deadline_weight"], "deadline_weight"),
-        flag(given["pausable"], "pausable") or calendar is not None,
+        pausable or calendar is not None,
         None if label is None else name_text(label, "label"),
         None if given["product"] is None else name_text(given["product"], "product"),
         optional,
@@ -179,6 +179,7 @@ def new_activity(name: str, given: Mapping[str, Any], project: Contents) -> Acti
         given.get("members", ()),
         calendar,
         None if calendar is None else _in_working_time(calendar, _ONE, timeline),
+        calendar is not None and not pausable,
         project._lineage,
     )
 
@@ -207,6 +208,7 @@ def _amounts(given: object, what: str, name_for: Callable[[Any], str]) -> Mappin
 def changed_activity(activity: Activity, changes: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments that made an activity or a group, with `changes`."""
     arguments = {"duration": None, "demands": None, **{key: getattr(activity, key) for key in _KEPT}}
+    arguments["pausable"] = activity.pausable and not activity._pauses_only_by_calendar
     changed = dict(changes)
     if activity.members and (refused := changed.keys() & GROUP_DEFAULTS.keys()):
         raise InputError(f"a group follows its members, so it takes no {min(refused)}")

@@ -173,6 +173,8 @@ class Activity:
     calendar: Calendar | None = field(default=None, hash=False)
     _working: Steps | Repeating | None = field(default=None, hash=False)
     """The periods of `calendar`: 1 in working time, and otherwise 0."""
+    _pauses_only_by_calendar: bool = field(default=False, compare=False)
+    """Whether it ceases to be `pausable` without its `calendar`."""
     _lineage: int = field(default=0, compare=False)
 
     def __repr__(self) -> str:
