@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from cpmodels.core.clock import CLOCK
 from cpmodels.core.collector import collector_paused
 from cpmodels.core.kernel_cache import KernelCache
+from cpmodels.core.linking import KernelCompiler
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -62,7 +63,9 @@ def summing(function: _Function) -> _Function:
     )
 
 
-def _compile_lazily(function: Callable[..., Any], **options: object) -> Any:
+def _compile_lazily(function: Callable[..., Any], forceinline: bool = False, **options: object) -> Any:
+    # Left unsaid, `forceinline` is inherited from the first caller, and so by all that an inlined one calls.
+    options |= {"forceinline": forceinline, "pipeline_class": KernelCompiler}
     compiled = numba.njit(**_OPTIONS, **options)(function)
     if template := getattr(compiled, "get_call_template", None):
         # Numba would compile a callee again for each constant that is passed to it.

@@ -13,6 +13,8 @@ from typing import Any
 import numba
 import numpy as np
 
+from cpmodels.core import linking
+
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 """Their versions stand for their code."""
 
@@ -20,7 +22,8 @@ _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 def stamp(compiled: Any) -> bytes:
     """Covers the kernel, the functions and intrinsics that it reaches, their files and their constants."""
     settings = (sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, numba.config.OPT)
-    return hashlib.sha256("\n".join([repr(settings), *_describe(compiled, set())]).encode()).digest()
+    parts = [repr(settings), _file_digest(linking.__file__), *_describe(compiled, set())]
+    return hashlib.sha256("\n".join(parts).encode()).digest()
 
 
 def describe_type(kind: Any) -> str:

@@ -10,7 +10,9 @@ import numba
 import numpy as np
 import pytest
 
-from cpmodels.core.jit import awaits_caching, inner, kernel
+from cpmodels.core.jit import awaits_caching, inlined, inner, kernel
+from cpmodels.core.records import copy_record
+from cpmodels.core.tables import table
 
 SOURCES = {
     "__init__": "",
@@ -175,3 +177,41 @@ def test_bounds_checks_reach_the_kernels_and_never_use_unchecked_code(toy, monke
 
     with pytest.raises(IndexError):
         beyond_the_end(np.zeros(9)[:3])
+
+
+def test_only_a_kernel_becomes_machine_code_and_inlining_is_not_inherited(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    @inner
+    def leaf(value):
+        return value + 1
+
+    @inlined
+    def middle(value):
+        return 2 * leaf(value)
+
+    @kernel
+    def root(value):
+        return middle(value)
+
+    @kernel
+    def above(value):
+        return root(value) + leaf(value)
+
+    assert (above(3), root(4)) == (12, 10)
+    for function in (leaf, middle, root):
+        (compiled,) = function.overloads.values()
+        address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+        assert (bool(address), compiled.fndesc.inline) == (function is root, function is middle)
+
+
+def test_a_copy_of_a_record_has_all_its_fields_and_leaves_its_neighbours(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    @kernel
+    def copy(records):
+        copy_record(records[0], records[1])
+
+    for function in (copy, copy.py_func):
+        function(records := table(3, one=[-1, 2, 3], two=[2**62, 5, 6], three=[7, 8, 9]))
+        assert records.tolist() == [(-1, 2**62, 7), (-1, 2**62, 7), (3, 6, 9)]

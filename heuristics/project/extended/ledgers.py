@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cpmodels.core.jit import inlined, inner
+from cpmodels.core.records import copy_record
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER
 from heuristics.project.decoding.timeline import step_at
@@ -15,14 +16,14 @@ def enter(book: Table, entries: Table, time: int, amount: int, activity: int, si
     at = book.last
     if sign > 0:
         while entries[at].time > time:
-            entries[at + 1] = entries[at]
+            copy_record(entries[at], entries[at + 1])
             at -= 1
         entries[at + 1].time, entries[at + 1].amount, entries[at + 1].activity = time, amount, activity
     else:
         while entries[at].activity != activity or entries[at].amount != amount:
             at -= 1
         for later in range(at, book.last):
-            entries[later] = entries[later + 1]
+            copy_record(entries[later + 1], entries[later])
     book.last += sign
     book.level += sign * amount
 

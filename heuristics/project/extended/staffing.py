@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from cpmodels.core.jit import inlined, inner
+from cpmodels.core.records import copy_record
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import NEVER
 from heuristics.project.decoding.placing import first_room, work_done_at
@@ -151,7 +152,7 @@ def _fill_slot(usage: Usage, crew: Crew, own: Table, able: Table, needs: Table) 
     modes, runs = usage.modes, usage.runs
     at, duration = modes[own.own_slot].first_run, modes[own.mode].duration
     for run in range(modes[own.mode].first_run, modes[own.mode + 1].first_run):
-        runs[at] = runs[run]
+        copy_record(runs[run], runs[at])
         at += 1
     for member in range(len(able)):
         if crew.people[member].post >= 0:

@@ -11,6 +11,7 @@ import math
 from typing import NamedTuple
 
 from cpmodels.core.jit import Floats, Ints, inlined, inner, int64, kernel
+from cpmodels.core.records import copy_record
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import Costs
 from heuristics.project.decoding.candidates import Indices, is_better
@@ -69,7 +70,7 @@ class Walk(NamedTuple):
 @inner
 def _copy_genes(source: Table, target: Table) -> None:
     for activity in range(len(source)):
-        target[activity] = source[activity]
+        copy_record(source[activity], target[activity])
 
 
 @inlined
