@@ -7,7 +7,7 @@ from itertools import pairwise
 import pyjobshop
 
 import cpmodels as cm
-from cpmodels.project.compiled.scales.change import changes
+from cpmodels.project.model.profiles import changes
 
 
 def _breaks(resource: cm.Resource, horizon: int) -> list[tuple[int, int]]:

@@ -60,14 +60,12 @@ def shortcut(project: Project, run: Run) -> None:
 
 def _one_after_another(project: Project, earliest: dict[Point, int]) -> Schedule:
     spans, free_from = Spans(project), 0
-    arcs, entries = arcs_by_head(project, spans), dict[str, Scheduled]()
+    arcs, entries = arcs_by_head(project), dict[str, Scheduled]()
     for own in sorted(
         project.activities, key=lambda own: (earliest[own.name, False], earliest[own.name, True])
     ):
         heads = [
-            arc.head_from(entries[arc.tail[0]][arc.tail[1]])
-            for arc in arcs[own.name, False]
-            if arc.tail[0] in entries
+            arc.after(entries[arc.tail][arc.from_end]) for arc in arcs[own.name, False] if arc.tail in entries
         ]
         ready = max(free_from, earliest[own.name, False], *heads)
         entries[own.name] = Scheduled(*spans.first(own, 0, ready, 0) or (ready, ready))
@@ -88,5 +86,5 @@ def _load_bound(project: Project) -> int:
     spans, ends = Spans(project), [0]
     for resource in map(project.resource, work):
         periods = -(-work[resource.name] // max(1, *(value for _, value in resource.profile.steps)))
-        ends.append(clock.end(periods) if (clock := spans.clock(resource.profile)) else periods)
+        ends.append(clock.reach(periods) if (clock := spans.clock(resource.profile)) else periods)
     return max(ends)

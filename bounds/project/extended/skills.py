@@ -13,10 +13,9 @@ from itertools import combinations
 
 import numpy as np
 
+from cpmodels.project.analysis.clocks import common_cycle
 from cpmodels.project.compiled.restatements.milestones import free_name
-from cpmodels.project.compiled.scales.change import changes
-from cpmodels.project.compiled.scales.working_time import common_cycle
-from cpmodels.project.model.profiles import Capacity, Repeating, Steps
+from cpmodels.project.model.profiles import Capacity, Repeating, Steps, changes
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Resource
 

@@ -2,34 +2,55 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from functools import lru_cache
 from math import lcm
+from operator import mul
 from typing import NamedTuple, TypeAlias
 
-from cpmodels.project.model.profiles import Repeating, Steps
+import numpy as np
+from numpy.typing import NDArray
+
+from cpmodels.project.model.profiles import Profile, Repeating, Steps, changes
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode
 
-Profile: TypeAlias = Steps | Repeating
 Span: TypeAlias = tuple[int, int]
 
 NEVER = 2**62
-MOST_STEPS = 400_000
+_MOST_STEPS = 400_000
 
 
-def steps_until(profile: Profile, until: int, most: int = MOST_STEPS) -> list[tuple[int, int]] | None:
-    """The steps that begin before `until`, with the cycles spelt out; None if that adds more than `most`."""
-    steps = list(profile.steps)
-    if isinstance(profile, Repeating):
-        since = profile.repeat_from
-        cycle = [(since, profile.at(since)), *(step for step in steps if step[0] > since)]
-        shifts = range(profile.period, until - since, profile.period) if cycle[1:] else range(0)
-        if len(shifts) * len(cycle) > most:
-            return None
-        steps += [(shift + time, value) for shift in shifts for time, value in cycle]
-    return [step for step in steps if step[0] < max(until, 1)]
+def has_few_changes(profiles: Iterable[Profile], until: int) -> bool:
+    """Whether their cycles up to that time are few enough to spell out."""
+    repeating = [own for own in profiles if isinstance(own, Repeating)]
+    in_a_cycle = (len(own.steps) - bisect_left(own.steps, (own.repeat_from,)) + 1 for own in repeating)
+    cycles = (max(0, until - own.repeat_from) // own.period for own in repeating)
+    return until < NEVER and sum(map(mul, in_a_cycle, cycles)) <= _MOST_STEPS
+
+
+def common_cycle(profiles: Iterable[Profile]) -> Span | None:
+    """From when some profiles repeat together, and with which period; None if they change too often in it."""
+    distinct = list(dict.fromkeys(profiles))
+    period = lcm(*(own.period for own in distinct if isinstance(own, Repeating)))
+    first = max(
+        (own.repeat_from if isinstance(own, Repeating) else own.steps[-1][0] for own in distinct), default=0
+    )
+    return (first, period) if has_few_changes(distinct, first + period) else None
+
+
+def changes_before(profile: Profile, end: int) -> NDArray[np.int64]:
+    """A row of a time and a value for each step. Many clocks share the long part that does not repeat."""
+    once = _as_array(profile)
+    begin = min(end, profile.repeat_from) if isinstance(profile, Repeating) else end
+    repeated = list(changes(profile, begin, end)) if begin < end else []
+    return np.concatenate([once[once[:, 0] < begin], np.array(repeated, np.int64).reshape(-1, 2)])
+
+
+@lru_cache(maxsize=256)
+def _as_array(profile: Profile) -> NDArray[np.int64]:
+    return np.array(profile.steps, np.int64)
 
 
 def with_values(profile: Profile, values: Iterable[int]) -> Profile:
@@ -43,26 +64,26 @@ def with_values(profile: Profile, values: Iterable[int]) -> Profile:
 class Clock:
     """The open periods, in which none of some profiles is 0. From `regular` on they repeat each `cycle`.
 
-    If the profiles have no common cycle of a workable size, every period is open and `is_exact` is false.
+    Unless it `needs_all`, one that is not 0 will do. `common` is a `common_cycle` of these profiles and maybe
+    others. If there is none of a workable size, every period is open and `is_exact` is false.
     """
 
-    def __init__(self, profiles: Sequence[Profile] = ()) -> None:
-        self.cycle = lcm(*(profile.period for profile in profiles if isinstance(profile, Repeating)))
-        self.regular = max(
-            (own.repeat_from if isinstance(own, Repeating) else own.steps[-1][0] for own in profiles),
-            default=0,
-        )
-        until = self.regular + self.cycle
-        spelt = [steps_until(profile, until) if until < NEVER else None for profile in profiles]
-        self.is_exact, self.is_calendar = None not in spelt, self.cycle > 1
-        if not self.is_exact:
-            self.cycle, self.regular, self.is_calendar, until, spelt = 1, 0, False, 1, []
-        self._opens, self._closes = _common_windows(filter(None, spelt), until)
-        self._before = [
-            0,
-            *accumulate(end - begin for begin, end in zip(self._opens, self._closes, strict=True)),
-        ]
-        self._each_cycle = self._before[-1] - self._count(self.regular)
+    def __init__(
+        self, profiles: Sequence[Profile] = (), common: Span | None = None, *, needs_all: bool = True
+    ) -> None:
+        common = common or common_cycle(profiles)
+        self.regular, self.cycle = common or (0, 1)
+        self.is_exact, self.is_calendar, until = common is not None, self.cycle > 1, self.regular + self.cycle
+        steps = [changes_before(profile, until) for profile in profiles if common]
+        time = np.unique(np.concatenate([[0], *(own[:, 0] for own in steps)]))
+        works = [own[own[:, 0].searchsorted(time, "right") - 1, 1] > 0 for own in steps]
+        is_open = (np.all if needs_all else np.any)(works, axis=0) if works else np.ones(1, np.bool_)
+        edges = np.append(time, until)[np.diff(is_open, prepend=False, append=False)]
+        self._opens: list[int] = edges[::2].tolist()
+        self._closes: list[int] = edges[1::2].tolist()
+        self._before: list[int] = [0, *np.cumsum(edges[1::2] - edges[::2]).tolist()]
+        self.each_cycle = self._before[-1] - self._count(self.regular)
+        """The open periods in one cycle."""
 
     def _count(self, time: int) -> int:
         k = bisect_right(self._opens, time) - 1
@@ -74,7 +95,7 @@ class Clock:
     def worked(self, time: int) -> int:
         """The number of open periods before `time`."""
         laps = self._laps(time)
-        return self._count(time - laps * self.cycle) + laps * self._each_cycle
+        return self._count(time - laps * self.cycle) + laps * self.each_cycle
 
     def start_of(self, number: int) -> int:
         """When the open period with that number begins, counted from 0; `NEVER` if there are fewer."""
@@ -82,10 +103,10 @@ class Clock:
             return -1
         laps = 0
         if number >= self._before[-1]:
-            if not self._each_cycle:
+            if not self.each_cycle:
                 return NEVER
-            laps = (number - self._before[-1]) // self._each_cycle + 1
-            number -= laps * self._each_cycle
+            laps = (number - self._before[-1]) // self.each_cycle + 1
+            number -= laps * self.each_cycle
         k = bisect_right(self._before, number) - 1
         return self._opens[k] + number - self._before[k] + laps * self.cycle
 
@@ -101,7 +122,7 @@ class Clock:
             return time
         if self._closes[k] < self.regular + self.cycle:
             return self._closes[k] + shift
-        return NEVER if self._each_cycle == self.cycle else self.next_break(self._closes[k] + shift)
+        return NEVER if self.each_cycle == self.cycle else self.next_break(self._closes[k] + shift)
 
     def windows(self, begin: int, end: int) -> Iterator[Span]:
         """The open stretches within `[begin, end)`."""
@@ -110,21 +131,10 @@ class Clock:
             yield begin, close
             begin = close
 
-
-def _common_windows(profiles: Iterable[list[tuple[int, int]]], until: int) -> tuple[list[int], list[int]]:
-    breaks = sorted(
-        (time, following)
-        for steps in profiles
-        for (time, value), (following, _) in zip(steps, [*steps[1:], (until, 0)], strict=True)
-        if not value
-    )
-    opens, closes, free = [], [], 0
-    for begin, end in [*breaks, (until, until)]:
-        if begin > free:
-            opens.append(free)
-            closes.append(begin)
-        free = max(free, end)
-    return opens, closes
+    def longest_wait(self) -> int:
+        """The most time that can pass until one more period has been worked."""
+        opens = [*self._opens, self.start_of(self._before[-1])]
+        return 1 + max(begin - end for begin, end in zip(opens, (0, *self._closes), strict=True))
 
 
 ALWAYS = Clock()

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cpmodels.core.threads import heeding
 from cpmodels.project.analysis.clocks import NEVER, Work
 from cpmodels.project.analysis.links import Arc, Links, Node
-
-_MOST_PASSES = 50
 
 
 class _Point(NamedTuple):
@@ -22,19 +20,31 @@ class _Point(NamedTuple):
 class Earliest:
     """Times before which no activity can start or end, in any of its `works`.
 
-    With `is_chosen`, the links hold all that is done, and maximum lags count too. The times are then the
+    With `is_chosen`, the links hold all that is done, and `max_lags` count too. The times are then the
     earliest schedule, if each activity has one exact work and the passes have `settled`.
     """
 
-    def __init__(self, links: Links, works: Mapping[str, Sequence[Work]], *, is_chosen: bool) -> None:
+    def __init__(
+        self,
+        links: Links,
+        works: Mapping[str, Sequence[Work]],
+        *,
+        is_chosen: bool,
+        max_lags: bool = False,
+        most_passes: int = 50,
+    ) -> None:
         self._links, self._works, self._is_chosen = links, works, is_chosen
+        self._has_max_lags = max_lags or is_chosen
         self._starts = dict.fromkeys(links.activities, _Point(0))
         self._ends, self._floors = dict(self._starts), dict.fromkeys(links.members, _Point(0))
-        order, self.settled = links.backwards({})[::-1], False
-        for _ in range(_MOST_PASSES):
-            self.settled = not sum(map(self._update, heeding(order)))
-            if self.settled:
-                break
+        order = links.backwards({})[::-1]
+        stale = set(order)
+        for _ in range(most_passes):
+            for node in heeding(order) if stale else ():
+                if node in stale:
+                    stale.remove(node)
+                    stale.update(self._followers(node) if self._update(node) else ())
+        self.settled = not stale
 
     def start(self, name: str) -> int:
         """The earliest start; `NEVER` or more if there is none."""
@@ -55,13 +65,24 @@ class Earliest:
         self._starts[name], self._ends[name] = place(name, self._limit(name, to_end=True))
         return before != (self.start(name), self.end(name))
 
+    def _followers(self, node: Node) -> Iterator[Node]:
+        """The nodes whose times depend on those of this one."""
+        links, name = self._links, node.name
+        if node.is_entry:
+            yield Node(name)
+            yield from (Node(member, member in links.members) for member in links.members[name])
+            return
+        yield from map(Node, links.groups.get(name, ()))
+        for arc in links.out_of.get(name, ()):
+            yield Node(arc.head, arc.head in links.members and not arc.to_end)
+
     def _limit(self, name: str, *, to_end: bool) -> _Point:
         limit = _Point(0 if to_end else self._links.activities[name].release)
         for group in () if to_end else self._links.groups.get(name, ()):
             if self._floors[group].time > limit.time:
                 limit = _Point(self._floors[group].time, group)
         for arc in self._links.into.get(name, ()):
-            if arc.to_end == to_end and not arc.is_soft and (self._is_chosen or arc.kind != "max_lag"):
+            if arc.to_end == to_end and not arc.is_soft and (self._has_max_lags or arc.kind != "max_lag"):
                 time = min(arc.after((self.end if arc.from_end else self.start)(arc.tail)), NEVER)
                 if time >= limit.time:
                     limit = _Point(time, arc)

@@ -13,10 +13,11 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from cpmodels.project.analysis.clocks import NEVER, Clocks, Work, steps_until, with_values
+from cpmodels.project.analysis.clocks import NEVER, Clocks, Work, changes_before, has_few_changes, with_values
 from cpmodels.project.analysis.days import WorkingDays
 from cpmodels.project.analysis.links import Links
-from cpmodels.project.analysis.uses import Room, Use, demands, uses
+from cpmodels.project.analysis.room import Room
+from cpmodels.project.analysis.uses import Use, demands, uses
 from cpmodels.project.model.machines import is_machine
 from cpmodels.project.model.pauses import work_spans
 from cpmodels.project.model.project import Project
@@ -129,14 +130,11 @@ class Floats:
         values = [value or highest for value in values]
         if sum(use.amount for use in taken) <= min(values):
             return True
-        steps = steps_until(with_values(resource.profile, values), self._finish)
-        if steps is None:
+        profile = with_values(resource.profile, values)
+        if not has_few_changes([profile], self._finish):
             return False
-        changes = Counter({time: value - old for (_, old), (time, value) in pairwise([(0, 0), *steps])})
-        for _, start, end, amount in taken:
-            changes[start] -= amount
-            changes[end] += amount
-        self._rooms[resource.name] = Room(changes)
+        steps = changes_before(profile, max(1, self._finish))
+        self._rooms[resource.name] = Room(steps[:, 0], steps[:, 1], [use[1:] for use in taken])
         return True
 
     def _take_stocks(self) -> None:
@@ -153,9 +151,9 @@ class Floats:
             if stock.maximum is not None:
                 below = Counter({time: -change for time, change in above.items()})
                 below[0] += stock.maximum - stock.initial
-                self._stocks[stock.name, False] = Room(below)
+                self._stocks[stock.name, False] = Room.from_changes(below)
             above[0] += stock.initial - stock.minimum
-            self._stocks[stock.name, True] = Room(above)
+            self._stocks[stock.name, True] = Room.from_changes(above)
 
     def _stock_rooms(self, name: str) -> Iterator[tuple[Room, int, bool]]:
         activity = self._links.activities[name]

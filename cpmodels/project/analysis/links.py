@@ -57,7 +57,7 @@ class Links:
         for name, members in self.members.items():
             for member in members:
                 self.groups[member].append(name)
-        for arc in _arcs(project, clocks):
+        for arc in all_arcs(project, clocks):
             if arc.tail in done and arc.head in done:
                 self.into[arc.head].append(arc)
                 self.out_of[arc.tail].append(arc)
@@ -102,7 +102,8 @@ class Links:
             yield from (Node(group, True) for group in self.groups.get(node.name, ()))
 
 
-def _arcs(project: Project, clocks: Clocks) -> Iterator[Arc]:
+def all_arcs(project: Project, clocks: Clocks) -> Iterator[Arc]:
+    """Those of the lags and of the exclusive precedences."""
     for k, link in enumerate(project.precedences):
         clock = clocks.of(working=link._working) if link._working else None
         tail, head = (link.before, link.kind.from_end), (link.after, link.kind.to_end)

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate, groupby
+from itertools import groupby
 from typing import NamedTuple
 
-from cpmodels.project.analysis.clocks import NEVER, Span
+from cpmodels.project.analysis.clocks import Span
 from cpmodels.project.model.records import Demand, Mode
 
 
@@ -61,31 +59,3 @@ def uses(needs: dict[str, Demand], start: int, end: int, work: Sequence[Span]) -
             if amount:
                 yield Use(name, since, until, amount)
             since = until
-
-
-class Room:
-    """An amount that is free over time, made from its changes."""
-
-    def __init__(self, changes: Counter[int]) -> None:
-        self._times = sorted({0, *changes})
-        self._free = list(accumulate(changes[time] for time in self._times))
-
-    def add(self, start: int, end: int, amount: int) -> None:
-        """Make more room in `[start, end)`, or less."""
-        first, last = self._split(start), self._split(end)
-        self._free[first:last] = [free + amount for free in self._free[first:last]]
-
-    def _split(self, time: int) -> int:
-        k = bisect_left(self._times, time)
-        if k == len(self._times) or self._times[k] != time:
-            self._times.insert(k, time)
-            self._free.insert(k, self._free[k - 1])
-        return k
-
-    def lasts(self, amount: int, start: int, limit: int) -> int:
-        """The first time from `start` on with less than `amount`; `NEVER` if there is none up to `limit`."""
-        first, last = bisect_right(self._times, start) - 1, bisect_right(self._times, limit)
-        for k in range(first, last):
-            if self._free[k] < amount:
-                return max(start, self._times[k])
-        return NEVER

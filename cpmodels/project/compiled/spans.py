@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from cpmodels.project.analysis.clocks import Clock, common_cycle
 from cpmodels.project.compiled.breaks import BreakPatterns
-from cpmodels.project.compiled.scales.working_time import WorkingTime, common_cycle
 from cpmodels.project.model.pauses import work_spans
 from cpmodels.project.model.profiles import Repeating, Steps
 from cpmodels.project.model.project import Project
@@ -21,20 +21,18 @@ class Spans:
 
     def __init__(self, project: Project) -> None:
         self._project, self._patterns = project, BreakPatterns(project)
-        self._clocks: dict[frozenset[int], WorkingTime | None] = {}
+        self._clocks: dict[frozenset[int], Clock | None] = {}
         self._within: dict[tuple[int, int], bool] = {}
         self._calls: Counter[frozenset[int]] = Counter()
 
-    def clock(self, calendar: Steps | Repeating) -> WorkingTime | None:
+    def clock(self, calendar: Steps | Repeating) -> Clock | None:
         """That of the open periods of a profile."""
         return self._clock(frozenset({self._patterns.number(calendar)}))
 
-    def _clock(self, patterns: frozenset[int]) -> WorkingTime | None:
+    def _clock(self, patterns: frozenset[int]) -> Clock | None:
         if patterns not in self._clocks:
-            profiles = [self._patterns.profiles[number] for number in patterns]
-            cycle = common_cycle(profiles)
-            clock = cycle and WorkingTime(profiles, *cycle, every=True)
-            self._clocks[patterns] = clock if clock and clock.worked_a_period else None
+            clock = Clock([self._patterns.profiles[number] for number in patterns])
+            self._clocks[patterns] = clock if clock.is_exact and clock.each_cycle else None
         return self._clocks[patterns]
 
     def work_within(self, activity: Activity, calendar: Steps | Repeating) -> int:
@@ -53,7 +51,7 @@ class Spans:
             both = [self._patterns.profiles[inner], self._patterns.profiles[outer]]
             cycle = common_cycle(both)
             self._within[inner, outer] = cycle is not None and (
-                WorkingTime(both[:1], *cycle).share == WorkingTime(both, *cycle, every=True).share
+                Clock(both[:1]).worked(sum(cycle)) == Clock(both).worked(sum(cycle))
             )
         return self._within[inner, outer]
 
@@ -73,8 +71,8 @@ class Spans:
         self._calls[patterns] += 1
         is_common = self._calls[patterns] >= _WALKS_BEFORE_A_CLOCK or len(patterns) == 1
         if is_common and tuple not in map(type, demands.values()) and (clock := self._clock(patterns)):
-            worked = max(clock.time(ready), clock.time(max(0, least_end - 1)) + 1 - duration)
-            return clock.start(worked), clock.end(worked + duration)
+            worked = max(clock.worked(ready), clock.worked(max(0, least_end - 1)) + 1 - duration)
+            return clock.start_of(worked), clock.reach(worked + duration)
         walk = partial(work_spans, self._project, activity, mode, staff=staff)
         return _by_bisection(walk, ready, max(ready, least_end - duration), least_end)
 

@@ -11,11 +11,10 @@ from ortools.sat.python import cp_model
 from cpmodels.core.threads import heeding
 from cpmodels.project.compiled.arrays import NEVER, Ints
 from cpmodels.project.compiled.horizon import spelt_out
-from cpmodels.project.compiled.scales.change import Profile, changes
 from cpmodels.project.cpsat.definitions import Term, bounds
 from cpmodels.project.cpsat.intervals import intervals_of
 from cpmodels.project.cpsat.variables import Variables
-from cpmodels.project.model.profiles import as_profile
+from cpmodels.project.model.profiles import Profile, as_profile, changes
 from cpmodels.project.model.records import Resource
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import itemgetter, lt
@@ -131,6 +131,7 @@ class Repeating:
         return _value_at(self.steps, time)
 
 
+Profile: TypeAlias = Steps | Repeating
 Capacity: TypeAlias = int | tuple[int, ...] | Steps | Repeating
 
 
@@ -198,3 +199,19 @@ def _step_list(steps: object) -> StepList:
 
 def _value_at(steps: StepList, time: int) -> int:
     return steps[max(0, bisect_right(steps, time, key=itemgetter(0)) - 1)][1]
+
+
+def changes(profile: Profile, begin: int, end: int) -> Iterator[tuple[int, int]]:
+    """The capacity at `begin`, and each later step before `end`, as (time, value). Values may repeat."""
+    yield begin, profile.at(begin)
+    if isinstance(profile, Steps):
+        yield from (step for step in profile.steps if begin < step[0] < end)
+        return
+    first, period = profile.repeat_from, profile.period
+    low, high, later = (
+        bisect_left(profile.steps, (time,)) for time in (begin + 1, min(end, first), first + 1)
+    )
+    yield from profile.steps[low:high]
+    cycle = [(first, profile.at(first)), *profile.steps[later:]]
+    for shift in range(max(0, begin - first) // period * period, end - first, period):
+        yield from ((time + shift, value) for time, value in cycle if begin < time + shift < end)

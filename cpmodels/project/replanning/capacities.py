@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterable
 from cpmodels.project.checker import check
 from cpmodels.project.checker.capacity import load_steps
 from cpmodels.project.checker.placement import place
-from cpmodels.project.compiled.scales.change import Profile, changes
 from cpmodels.project.model.machines import is_machine
-from cpmodels.project.model.profiles import Capacity, Repeating, Steps, as_profile
+from cpmodels.project.model.profiles import Capacity, Profile, Repeating, Steps, as_profile, changes
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Resource
 from cpmodels.project.model.schedule import Schedule

@@ -14,8 +14,7 @@ from itertools import count
 
 from cpmodels.core.result import Violation
 from cpmodels.project.checker import check
-from cpmodels.project.compiled.scales.change import changes
-from cpmodels.project.model.profiles import Steps
+from cpmodels.project.model.profiles import Steps, changes
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
 from cpmodels.project.model.schedule import Schedule

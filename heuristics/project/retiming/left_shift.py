@@ -10,11 +10,9 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import pairwise
 
-import numpy as np
-
 from cpmodels.core.run import Run
 from cpmodels.project import features
-from cpmodels.project.compiled.arrays import Ints
+from cpmodels.project.analysis.room import Room
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.points import Point, arcs_by_head
 from cpmodels.project.compiled.spans import Spans
@@ -32,56 +30,13 @@ _Use = tuple[str, int, int, int]
 """A resource, an offset, a length or -1 for the whole span, and an amount."""
 
 
-class _Room:
-    """What is left of one capacity, as steps that begin at `time`. The last step only marks the end."""
-
-    def __init__(self, time: Ints, capacity: Ints, uses: list[tuple[int, int, int]], end: int) -> None:
-        begins, ends, amounts = np.array(uses, np.int64).reshape(-1, 3).T
-        self.time = np.unique(np.concatenate([time, begins, ends, [end]]))
-        capacity = capacity[time.searchsorted(self.time, "right") - 1]
-        change = np.zeros_like(self.time)
-        np.add.at(change, self.time.searchsorted(begins), amounts)
-        np.add.at(change, self.time.searchsorted(ends), -amounts)
-        self.free, self.is_open = capacity - change.cumsum(), capacity > 0
-
-    def take(self, begin: int, end: int, amount: int) -> None:
-        """Take an amount, or give it back if it is negative."""
-        first = self._step_at(begin)
-        last = self._step_at(end)
-        self.free[first:last] -= amount
-
-    def _step_at(self, time: int) -> int:
-        step = int(self.time.searchsorted(time, "right"))
-        if self.time[step - 1] == time:
-            return step - 1
-        self.time, self.free, self.is_open = (
-            np.concatenate([own[:step], own[step - 1 :]]) for own in (self.time, self.free, self.is_open)
-        )
-        self.time[step] = time
-        return step
-
-    def first_fit(self, begin: int, end: int, limit: int, amount: int, pauses: bool) -> int:
-        """`begin` if `[begin, end)` has room; or else the next time that may have, and at most `limit`.
-
-        Work that `pauses` needs no room in breaks, and how long it lasts depends on its start.
-        """
-        first, last = self.time.searchsorted([begin + 1, limit + end - begin]).tolist()
-        own = slice(first - 1, last)
-        short = np.flatnonzero((self.free[own] < amount) & (self.is_open[own] | (not pauses))) + first - 1
-        if not len(short) or self.time[short[0]] >= end:
-            return begin
-        after, before = self.time[np.minimum(short + 1, len(self.time) - 1)], self.time[short[1:]]
-        roomy = np.flatnonzero(before - after[:-1] >= (1 if pauses else end - begin))
-        return min(limit, int(after[roomy[0] if len(roomy) else -1]))
-
-
 class LeftShift:
     """`stays` names the activities that are not moved."""
 
     def __init__(self, project: Project, schedule: Schedule) -> None:
         SUPPORT.require(compile_project(project).features)
         self._project, self._staff, self._pauses = project, schedule._teams, Spans(project)
-        self._entries, self._arcs = dict(schedule.items()), arcs_by_head(project, self._pauses)
+        self._entries, self._arcs = dict(schedule.items()), arcs_by_head(project)
         self._leaves = {
             own.name: [leaf for leaf in leaves(project, own.name) if leaf in schedule]
             for own in project.groups
@@ -158,13 +113,15 @@ class LeftShift:
                 stays.add(own.name)
         return stays.union(*(self._leaves[name] for name in stays & self._leaves.keys()))
 
-    def _new_rooms(self, makespan: int) -> dict[str, _Room]:
+    def _new_rooms(self, makespan: int) -> dict[str, Room]:
         instance, held = compile_project(self._project), defaultdict[str, list[tuple[int, int, int]]](list)
         for name, (start, end, _) in self._entries.items():
             for resource, *use in self._spans(name, start, end):
                 held[resource].append((use[0], use[1], use[2]))
         return {
-            name: _Room(*instance.capacity_steps(index, makespan, self._since), held[name], makespan)
+            name: Room(
+                *instance.capacity_steps(index, makespan, self._since), [*held[name], (makespan, makespan, 0)]
+            )
             for index, name in enumerate(instance.resource_names)
             if name in held
         }
@@ -193,8 +150,8 @@ class LeftShift:
         return self._entries[name][at_end]
 
     def _least(self, point: Point) -> int:
-        arcs = (arc for arc in self._arcs.get(point, ()) if arc.tail[0] in self._entries)
-        return max((arc.head_from(self._point(arc.tail)) for arc in arcs), default=0)
+        arcs = (arc for arc in self._arcs.get(point, ()) if arc.tail in self._entries)
+        return max((arc.after(self._point((arc.tail, arc.from_end))) for arc in arcs), default=0)
 
     def _limits(self, name: str) -> tuple[int, int]:
         """The least start and end that the lags, the groups and the sequences allow."""
@@ -224,7 +181,7 @@ class LeftShift:
 
     def _hold(self, name: str, sign: int) -> None:
         for resource, begin, end, amount in self._spans(name, *self._entries[name][:2]):
-            self._rooms[resource].take(begin, end, sign * amount)
+            self._rooms[resource].add(begin, end, -sign * amount)
 
     def _first_fit(self, activity: Activity, ready: int, least_end: int) -> tuple[int, int] | None:
         """The first start before the present one at which there is room, and its end."""

@@ -14,13 +14,14 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cpmodels.project import features
+from cpmodels.project.analysis.clocks import Clock
 from cpmodels.project.compiled.calendars import calendars_as_resources
 from cpmodels.project.compiled.compiler import compile_project
 from cpmodels.project.compiled.points import Point
 from cpmodels.project.compiled.restatements.milestones import free_name
-from cpmodels.project.compiled.scales.change import Change, Profile
-from cpmodels.project.compiled.scales.working_time import WorkingTime
+from cpmodels.project.compiled.scales.change import Change
 from cpmodels.project.compiled.spans import Spans
+from cpmodels.project.model.profiles import Profile
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Anchoring, Mode, Precedence
 from cpmodels.project.model.schedule import Schedule
@@ -129,7 +130,7 @@ class WorkingTimeAsWork(Change):
 
         An activity that cannot end in time passes the makespan by at most one period of its calendar.
         """
-        lengths: dict[WorkingTime, int] = {}
+        lengths: dict[Clock, int] = {}
         for activity, bridge in self._added.values():
             if not (bridge.can_start and bridge.can_end):
                 clock = activity._working and self._spans.clock(activity._working)
@@ -139,9 +140,9 @@ class WorkingTimeAsWork(Change):
         weight = Fraction(self._project.objective.weights.get("makespan", 0))
         if not (weight and lengths):
             return bound
-        first_end = max(clock.end(length) for clock, length in lengths.items())
+        first_end = max(clock.reach(length) for clock, length in lengths.items())
         if compile_project(self._project).minimizes_makespan and first_end < (makespan := bound // weight):
-            return weight * min(clock.end(clock.time(makespan - 1)) for clock in lengths)
+            return weight * min(clock.reach(clock.worked(makespan - 1)) for clock in lengths)
         return bound - weight * max(first_end, *(clock.longest_wait() for clock in lengths))
 
     def apply(self, project: Project) -> Project:

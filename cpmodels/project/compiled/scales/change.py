@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -13,12 +12,10 @@ from functools import cache
 from cpmodels.core.linear import Expression, Relation
 from cpmodels.project.model.objectives import Objective, combined
 from cpmodels.project.model.piecewise import PiecewiseLinear
-from cpmodels.project.model.profiles import Capacity, Repeating, Steps
+from cpmodels.project.model.profiles import Capacity, Profile
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode, Resource, Stock
 from cpmodels.project.model.schedule import Schedule, Scheduled
-
-Profile = Steps | Repeating
 
 _FIXED_COSTS = ("tardy-count", "total-cost")
 
@@ -175,19 +172,3 @@ class Change:
             skip_cost=activity.skip_cost and activity.skip_cost / self.cost_unit,
             max_hold=activity.max_hold if activity.max_hold == math.inf else self.lag(int(activity.max_hold)),
         )
-
-
-def changes(profile: Profile, begin: int, end: int) -> Iterator[tuple[int, int]]:
-    """The capacity at `begin`, and each later step before `end`, as (time, value). Values may repeat."""
-    yield begin, profile.at(begin)
-    if isinstance(profile, Steps):
-        yield from (step for step in profile.steps if begin < step[0] < end)
-        return
-    first, period = profile.repeat_from, profile.period
-    low, high, later = (
-        bisect_left(profile.steps, (time,)) for time in (begin + 1, min(end, first), first + 1)
-    )
-    yield from profile.steps[low:high]
-    cycle = [(first, profile.at(first)), *profile.steps[later:]]
-    for shift in range(max(0, begin - first) // period * period, end - first, period):
-        yield from ((time + shift, value) for time, value in cycle if begin < time + shift < end)

@@ -14,8 +14,8 @@ from fractions import Fraction
 from math import gcd, inf
 
 from cpmodels.project import features
-from cpmodels.project.compiled.scales.change import Change, Profile
-from cpmodels.project.model.profiles import Repeating, Steps
+from cpmodels.project.compiled.scales.change import Change
+from cpmodels.project.model.profiles import Profile, Repeating, Steps
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Mode
 from cpmodels.project.model.schedule import Scheduled

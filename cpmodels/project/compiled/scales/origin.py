@@ -9,10 +9,10 @@ from itertools import accumulate
 from cpmodels.core.linear import Expression, Relation
 from cpmodels.project import features
 from cpmodels.project.checker import check, evaluate
-from cpmodels.project.compiled.scales.change import Change, Profile, changes
+from cpmodels.project.compiled.scales.change import Change
 from cpmodels.project.model.expressions import Variable
 from cpmodels.project.model.objectives import Objective, combined
-from cpmodels.project.model.profiles import Capacity, Repeating, Steps, as_profile
+from cpmodels.project.model.profiles import Capacity, Profile, Repeating, Steps, as_profile, changes
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Resource, Stock
 from cpmodels.project.model.schedule import Schedule, Scheduled
