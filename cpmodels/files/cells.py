@@ -38,6 +38,7 @@ _NUMERIC_PATTERNS = (
 )
 _NAMED_PATTERNS = ("%d-%b-%y", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%Y %B %d")
 _BLANKS = frozenset(("-", "--", "–", "—", "ー", "none", "n/a", "na", "nan", "null", "なし"))
+_ERRORS = frozenset(("#REF!", "#N/A", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"))
 _FLAGS = {
     **dict.fromkeys(
         ("yes", "y", "true", "t", "1", "x", "ja", "oui", "sí", "si", "wahr", "はい", "○", "可"), True
@@ -61,6 +62,11 @@ def tidy(cell: object) -> str:
 def is_blank(cell: object) -> bool:
     """Whether a cell is empty, or says that it is."""
     return cell is None or (isinstance(cell, str) and len(cell) < 5 and tidy(cell) in _BLANKS)
+
+
+def is_error(cell: object) -> bool:
+    """Whether a cell holds what a spreadsheet shows for a formula that failed."""
+    return isinstance(cell, str) and cell in _ERRORS
 
 
 def parse_number(cell: object, decimal: str | None = None) -> Fraction:

@@ -89,3 +89,16 @@ def test_day_and_month_are_not_guessed():
     assert evident_order(["01/02/2027", "2027-01-30", "01/25/2027"]) == "mdy"
     with pytest.raises(cm.InputError, match="no such date"):
         parse_date("2027-02-30")
+
+
+@pytest.mark.parametrize(("cell", "column"), [("A3", "ID"), ("C3", "Duration"), ("D3", "Resources")])
+def test_a_failed_formula_is_no_name_or_number_but_may_be_a_label(tmp_path, cell, column):
+    book, path = openpyxl.Workbook(), tmp_path / "plan.xlsx"
+    for row in (["ID", "Name", "Duration", "Resources"], [1, "#N/A", 2, "crew"], [2, "Pour", 1, "crew"]):
+        book.active.append(row)
+    book.save(path)
+    assert cm.read(path).activity("1").label == "#N/A"
+    book.active[cell] = "#REF!"
+    book.save(path)
+    with pytest.raises(cm.InputError, match=f"row 3, column '{column}': its formula has failed with '#REF!'"):
+        cm.read(path)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from cpmodels.core.errors import InputError, quote, unknown
 from cpmodels.core.limits import MAX_COUNT
-from cpmodels.files.cells import cell_text, is_blank, is_flag, tidy
+from cpmodels.files.cells import cell_text, is_blank, is_error, is_flag, tidy
 from cpmodels.files.sheets import HEADER_ROWS, Row, Sheet
 from cpmodels.project.formats.tables.headers import REMARKS, Layout, plain_header, squeezed
 from cpmodels.project.formats.tables.heading import header_and_body
@@ -49,6 +49,15 @@ class Table:
                 )
         if self.sheet.delimited:
             self._refuse_ragged(self.sheet)
+        self._refuse_errors()
+
+    def _refuse_errors(self) -> None:
+        """A failed formula would pass for the name of a task or a resource. As a label it does no harm."""
+        fields = [field for field in self.columns if field != "name" or "id" not in self.columns]
+        for column in (column for field in fields for column in self.columns[field]):
+            for row in self.rows:
+                if column < len(row.cells) and is_error(cell := row.cells[column]):
+                    raise self.error(f"its formula has failed with {quote(cell)}; repair it", row, column)
 
     def find(self, field: str, among: Iterable[int] | None = None) -> int | None:
         """The likeliest column for one of the layout's extras, by default among those that are not read."""
