@@ -24,8 +24,8 @@ from bounds.project.screen import report_lengths
 from bounds.project.shops.one_order import MOST_JOBS, OrderRefuter
 from bounds.project.shops.setup_time import SetupTime
 from bounds.project.shops.visits import Visits
+from bounds.project.tardiness import deadlines_for, lacks_room, refuted_values
 from bounds.project.tours import bound_tour
-from bounds.project.workload.energy import energy_bound
 from bounds.project.workload.loads import resource_loads
 from cpmodels.core.run import Run
 from cpmodels.project import features
@@ -113,33 +113,23 @@ class ShopBound:
         bound_tour(delay, run, partial(self._report, run))
 
     def _refute_tardiness(self, run: Run) -> None:
-        """A limit on the weighted tardiness gives each activity a deadline, which the loads may refute."""
+        """The loads of the relaxation must fit the deadlines of the activities that are surely done."""
         network, instance = self._network, self._instance
-        weights = dict(
-            zip(
-                instance.activity_names,
-                (instance.prices.max_tardiness * (instance.absent < 0)).tolist(),
-                strict=True,
-            )
-        )
-        dues = dict(zip(instance.activity_names, instance.costs.due.tolist(), strict=True))
-        names = network.instance.activity_names
-        weight, due = (np.array([own.get(name, 0) for name in names]) for own in (weights, dues))
+        sure = {name: k for k, name in enumerate(instance.activity_names) if instance.absent[k] < 0}
         # An end that the relaxation has made a milestone lies no earlier than that of the activity's work.
-        loads, step, most = list(resource_loads(network)), 1, NEVER // 4
-        while self._tardiness <= most and weight.any() and not run.done:
-            trial = min(self._tardiness + step - 1, most)
-            tails = network.tails_to(np.where(weight > 0, due + trial // weight.clip(1), NEVER))[
-                network.size :
-            ]
-            late = int((network.earliest.time[network.size :] + tails).max())
+        own = np.array([sure.get(name, -1) for name in network.instance.activity_names], np.int64)
+        if not instance.prices.max_tardiness[own[own >= 0]].any():
+            return
+        loads = list(resource_loads(network))
+
+        def is_refuted(trial: int) -> bool:
             run.spend(1)
-            if late > 0 or any(energy_bound(network, load, tails) > 0 for load in loads):
-                self._tardiness = trial + 1
-                self._report(run)
-            else:
-                most = trial - 1
-            step = 2 * step if most == NEVER // 4 else (most - self._tardiness + 2) // 2
+            return lacks_room(network, loads, np.where(own < 0, NEVER, deadlines_for(instance, trial)[own]))
+
+        for self._tardiness in refuted_values(self._tardiness, NEVER // 4, is_refuted, lambda: run):  # noqa: B020
+            self._report(run)
+            if run.done:
+                return
 
     def _report(self, run: Run, length: int = -NEVER) -> None:
         self._length = max(self._length, length)

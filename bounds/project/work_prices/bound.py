@@ -25,9 +25,10 @@ from bounds.duality import Ascent, Pace, whole_bound
 from bounds.project.costs import has_start_costs, scaled_upper_bound
 from bounds.project.network import Windows
 from bounds.project.screen import NO_SCHEDULE
+from bounds.project.tardiness import max_tardiness
 from bounds.project.work_prices.knapsacks import new_knapsacks
 from bounds.project.work_prices.makespans import bounds_over_makespans, peak_costs
-from bounds.project.work_prices.maxima import max_tardiness, refuted_peaks, refuted_tardiness
+from bounds.project.work_prices.maxima import refuted_peaks, refuted_tardiness
 from bounds.project.work_prices.refinement import CELLS, Refinement
 from bounds.project.work_prices.supplies import Supply, supplies_of, sure_windows
 from cpmodels.core.run import Run

@@ -10,23 +10,11 @@ import numpy as np
 
 from bounds.project.network import LagNetwork
 from bounds.project.propagation.refutation import Reducer
-from bounds.project.workload.energy import energy_bound
+from bounds.project.tardiness import deadlines_for, lacks_room, max_tardiness, refuted_values
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
-from cpmodels.project.compiled.arrays import NEVER, frozen
+from cpmodels.project.compiled.arrays import frozen
 from cpmodels.project.compiled.instance import Instance
-
-
-def max_tardiness(instance: Instance, end: Ints) -> int:
-    """The scaled maximum tardiness of these ends."""
-    weight = instance.prices.max_tardiness
-    return int((weight * np.maximum(0, end - instance.costs.due)).max(initial=0))
-
-
-def deadlines_for(instance: Instance, tardiness: int) -> Ints:
-    """By activity, the last end that keeps the maximum tardiness at that value; `NEVER` for no limit."""
-    weight = instance.prices.max_tardiness
-    return np.where(weight, instance.costs.due + tardiness // np.maximum(weight, 1), NEVER)
 
 
 def refuted_tardiness(instance: Instance, least: int, run: Callable[[], Run]) -> Iterator[int]:
@@ -35,17 +23,16 @@ def refuted_tardiness(instance: Instance, least: int, run: Callable[[], Run]) ->
     if network.windows() is None:
         return
 
-    def lacks_room(deadline: Ints) -> bool:
-        tails = network.tails_to(deadline)[network.size :]
-        return any(energy_bound(network, load, tails) > 0 for load in reducer.real)
-
     def is_refuted(test: Callable[[Ints], bool], trial: int) -> bool:
         reducer.run = run()
         return test(np.minimum(network.deadline, deadlines_for(instance, trial)))
 
     most = max_tardiness(instance, network.deadline)
-    for test in (lacks_room, partial(_fails_propagation, reducer, shave=False)):
-        for least in _bisect(least, most, partial(is_refuted, test), run):  # noqa: B020
+    for test in (
+        partial(lacks_room, network, reducer.real),
+        partial(_fails_propagation, reducer, shave=False),
+    ):
+        for least in refuted_values(least, most, partial(is_refuted, test), run):  # noqa: B020
             yield least
 
 
@@ -67,21 +54,7 @@ def refuted_peaks(instance: Instance, resource: int, least: int, run: Callable[[
         return _fails_propagation(reducer, reducer.network.deadline, shave=True)
 
     most = min(capacities.value[own].max(), runs.amount[runs.resource == resource].sum())
-    return _bisect(least, int(most), is_refuted, run)
-
-
-def _bisect(
-    least: int, most: int, is_refuted: Callable[[int], bool], run: Callable[[], Run]
-) -> Iterator[int]:
-    """The least value that is not yet refuted, after each trial. Trials rise in growing steps at first."""
-    step = 1
-    while least < most:
-        trial = min(least + step - 1, (least + most) // 2)
-        if is_refuted(trial):
-            least, step = trial + 1, 4 * step
-        elif not run().done:  # A trial that was cut short is taken up again.
-            most = trial
-        yield least
+    return refuted_values(least, int(most), is_refuted, run)
 
 
 def _fails_propagation(reducer: Reducer, deadline: Ints, *, shave: bool) -> bool:

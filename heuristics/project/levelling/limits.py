@@ -17,7 +17,7 @@ from typing import TypeAlias
 import numpy as np
 
 from bounds.project.network import peak_capacities
-from bounds.project.work_prices.maxima import deadlines_for, max_tardiness
+from bounds.project.tardiness import deadlines_for, max_tardiness
 from cpmodels.core.errors import InputError
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run

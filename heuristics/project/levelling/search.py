@@ -18,7 +18,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from bounds.project.work_prices.maxima import deadlines_for, max_tardiness
+from bounds.project.tardiness import deadlines_for, max_tardiness
 from bounds.project.work_prices.supplies import sure_windows
 from cpmodels.core.jit import Floats, Ints
 from cpmodels.core.run import Run
