@@ -159,3 +159,19 @@ def test_any_finished_past_stands(rng):
     result = replan(project, starts, 15)
     assert {name: (own.start, own.mode) for name, own in result.solution.items()} == starts
     assert cm.check(result.problem, result.solution) == []
+
+
+@pytest.mark.parametrize(("start", "now", "end"), [(0, 4, 5), (2, 4, 6)])
+def test_work_that_may_hold_can_have_missed_its_deadline_or_begun_in_a_break(start, now, end):
+    project = cm.Project()
+    project.add_resource("oven", [1, 1, 0, 1])
+    project.add_activity("bake", 3 + (start == 0), {"oven": 1}, deadline=3, pausable=True, max_hold=2)
+    assert assert_replans(project, {"bake": start}, now, end).solution["bake"].start == start + (start == 2)
+
+
+def test_work_that_went_through_a_break_stands_beside_work_that_waited():
+    project = cm.Project()
+    project.add_resource("crew", [2, 0, 2])
+    for name, pausable in (("waits", True), ("works", False), ("works too", False)):
+        project.add_activity(name, 2, {"crew": 1}, pausable=pausable)
+    assert_replans(project, dict.fromkeys(["waits", "works", "works too"], 0), 2, 3)

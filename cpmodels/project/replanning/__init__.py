@@ -11,6 +11,7 @@ from typing import Any
 from cpmodels.core.errors import InputError, located, quote
 from cpmodels.core.result import Result, Status
 from cpmodels.project import features
+from cpmodels.project.model.pauses import work_spans
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity, Mode
 from cpmodels.project.model.schedule import Schedule
@@ -94,6 +95,7 @@ def replan(project: Project, schedule: Any, now: When, **options: Any) -> Result
 def _solve_from(
     project: Project, old: Schedule, past: Schedule, now: int, knows_ends: bool, options: Mapping[str, Any]
 ) -> Result[Schedule, Project]:
+    past = _out_of_breaks(project, past)
     fixed = with_times_fixed(project, past, now, knows_ends)
     make_room(fixed, past, now)
     past = with_stand_ins(fixed, past, now)
@@ -104,7 +106,7 @@ def _solve_from(
         activity, team = fixed.activity(name), past.staff[name]
         if len(activity.modes) > 1 or team:
             chosen[name], mode = entry.mode, activity.modes[entry.mode]
-            staffed = Mode(mode.duration, {**dict.fromkeys(team, 1), **mode.demands}, mode.name, mode.cost)
+            staffed = Mode(mode.duration, {**mode.demands, **dict.fromkeys(team, 1)}, mode.name, mode.cost)
             reduced.update_activity(name, modes=[staffed], skills=None if team else activity.skills)
         if len(activity.modes) > 1:
             fixed.add_constraint(activity.in_mode(entry.mode) == 1, name=f"{name} has started in its mode")
@@ -116,6 +118,15 @@ def _solve_from(
         return replace(result, problem=fixed)
     entries = {name: own._replace(mode=chosen.get(name, own.mode)) for name, own in result.solution.items()}
     return replace(result, problem=fixed, solution=Schedule(entries, result.solution._teams | past._teams))
+
+
+def _out_of_breaks(project: Project, past: Schedule) -> Schedule:
+    """Pausable work that began in a break starts with its first working period."""
+    entries = dict(past.items())
+    for name, entry in past.items():
+        if spans := work_spans(project, project.activity(name), entry.mode, entry.start, past.staff[name]):
+            entries[name] = entry._replace(start=spans[0][0])
+    return Schedule(entries, past._teams)
 
 
 def _carried_over(project: Project, schedule: Any, now: int) -> Schedule:
@@ -137,7 +148,7 @@ def _carried_over(project: Project, schedule: Any, now: int) -> Schedule:
             kept[activity.name] = {
                 "start": entry.start,
                 "mode": entry.mode,
-                "staff": team if _suits(project, activity, team) else {},
+                "staff": team if _suits(project, activity, entry.mode, team) else {},
             }
     worked, held = as_schedule(project, kept), {}
     for name in kept:
@@ -148,9 +159,11 @@ def _carried_over(project: Project, schedule: Any, now: int) -> Schedule:
     return as_schedule(project, Schedule(held, worked._teams))
 
 
-def _suits(project: Project, activity: Activity, team: Mapping[str, str]) -> bool:
-    """Whether the team still is what the activity needs."""
+def _suits(project: Project, activity: Activity, mode: int, team: Mapping[str, str]) -> bool:
+    """Whether the team still is what the activity needs, beside the people whom its mode names."""
     people = project._resources
+    if any(own.demands.get(name) for own in activity.modes[mode : mode + 1] for name in team):
+        return False
     is_able = all(name in people and skill in people[name].skills for name, skill in team.items())
     return is_able and Counter(team.values()) == Counter(activity.skills)
 

@@ -70,9 +70,11 @@ class _StandIns:
         started = sorted((name for name in names if self._uses(name, resource)), key=self._end)
         if found.kind != "capacity":
             return started[:-1]
-        if len(started) == 1:  # It worked through a break, which others waited through.
-            return [name for name in started if self._end(name) <= self._now]
-        return started[:-1] if takes_one_at_a_time(self._project, self._project.resource(resource)) else []
+        if len(started) > 1 and takes_one_at_a_time(self._project, self._project.resource(resource)):
+            return started[:-1]
+        # These worked through a break, which others waited through.
+        finished = (name for name in started if self._end(name) <= self._now)
+        return [name for name in finished if not self._project.activity(name).pausable]
 
     def _uses(self, name: str, resource: str) -> bool:
         if name not in self._entries:

@@ -23,7 +23,9 @@ def with_guessed_teams(project: Project, past: Schedule) -> Schedule | None:
     for name, entry in sorted(past.items(), key=lambda item: -item[1].end):
         if (needs := project.activity(name).skills) and name not in teams:
             posts = [skill for skill, number in needs.items() for _ in range(min(number, len(people) + 1))]
-            team = _team(posts, sorted(people, key=lambda own: _hindrance(own, entry, busy[own.name])))
+            named = project.activity(name).modes[entry.mode].demands
+            others = (own for own in people if not named.get(own.name))
+            team = _team(posts, sorted(others, key=lambda own: _hindrance(own, entry, busy[own.name])))
             teams |= {name: team} if team else {}
             for person in team:
                 busy[person].append(entry)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cpmodels.project.checker import check
+from cpmodels.project.model.pauses import work_spans
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.records import Activity
 from cpmodels.project.model.relations import leaves
@@ -63,7 +64,9 @@ def with_times_fixed(project: Project, past: Schedule, now: int, knows_ends: boo
 def _pin_start(project: Project, activity: Activity, entry: Scheduled, now: int | None) -> None:
     """For an end that the start does not settle. One that is known to lie before `now` is past too."""
     name, has_ended = activity.name, now is not None and entry.end < now
-    is_overdue = has_ended and not activity.deadline_weight
+    work = work_spans(project, activity, entry.mode, entry.start)
+    least_end = entry.end if has_ended else max(work[-1][1] if work else entry.start, now or 0)
+    is_overdue = not activity.deadline_weight and least_end > (activity.deadline or 0)
     project.update_activity(name, release=entry.start, **({"deadline": None} if is_overdue else {}))
     project.add_constraint(activity.start <= entry.start, name=f"{name} has started")
     if has_ended:
