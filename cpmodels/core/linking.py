@@ -15,8 +15,31 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
 
 
-class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """The code of a function that Python calls."""
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    """The LLVM code of one function, and of those that it calls."""
+
+    def _pass_builder(self) -> Any:
+        """Level 3 and unrolling make copies of loops. Ours are short, so that only doubles LLVM's work."""
+        tuning = llvm.create_pipeline_tuning_options(speed_level=min(2, int(config.OPT)))
+        tuning.loop_vectorization, tuning.slp_vectorization = config.LOOP_VECTORIZE, config.SLP_VECTORIZE
+        tuning.loop_unrolling = False
+        return llvm.create_pass_builder(self.codegen._tm, tuning)
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Only remove the packing and unpacking of tuples, which is most of the code. Loops can wait."""
+        passes = llvm.create_new_module_pass_manager()
+        if not hasattr(passes, "add_sroa_pass"):  # Before Numba 0.62.
+            super()._optimize_functions(module)
+            return
+        module.data_layout = self.codegen._data_layout
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._pass_builder())
+
+
+class _KernelLibrary(_Library):
+    """That of a function that Python calls."""
 
     def finalize(self) -> None:
         self._exported = {own.name for own in self._final_module.functions if not own.is_declaration}
@@ -26,14 +49,12 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if not (function.is_declaration or function.name in self._exported):
                 function.linkage = llvm.Linkage.internal
-        tuning = llvm.create_pipeline_tuning_options(speed_level=int(config.OPT))
-        tuning.loop_vectorization, tuning.slp_vectorization = config.LOOP_VECTORIZE, config.SLP_VECTORIZE
-        builder = llvm.create_pass_builder(self.codegen._tm, tuning)
+        builder = self._pass_builder()
         builder.getModulePassManager().run(self._final_module, builder)
 
 
-class _InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """The code of a function that only kernels call. It never becomes machine code by itself."""
+class _InnerLibrary(_Library):
+    """That of a function that only kernels call. It never becomes machine code by itself."""
 
     def _optimize_final_module(self) -> None:
         pass

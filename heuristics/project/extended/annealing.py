@@ -13,14 +13,14 @@ from functools import cached_property
 import numpy as np
 
 from cpmodels.core.run import Run
-from cpmodels.core.tables import table
 from cpmodels.project.compiled.arrays import NEVER
 from cpmodels.project.compiled.instance import Instance
 from heuristics.project.annealing.slopes import cost_of_a_period, shares_of_work
+from heuristics.project.extended.engine import blank_walk
 from heuristics.project.extended.pooled import PooledSchedules, pooled_schedules
 from heuristics.project.extended.search import ExtendedSearch
 from heuristics.project.extended.ties import jobs
-from heuristics.project.extended.walk import BEST, CURRENT, REFRESH, Walk, anneal
+from heuristics.project.extended.walk import BEST, CURRENT, REFRESH
 
 _HOT, _COLD = 0.6, 0.05
 _SMOOTHING, _OVERDUE, _PENALTY = 2.0, 0.2, 1.0
@@ -38,39 +38,18 @@ class ExtendedAnnealer:
         rate = _cost_of_a_period(instance, duration)
         self._temperature = rate * duration
         job = jobs(instance)
-        self._walk = Walk(
-            orders=np.zeros((3, size), np.uint32),
-            genes=np.zeros((3, size), decoder.plan.genes.dtype),
-            activities=table(
-                size,
-                *("seen", "swapped"),
-                ideal=decoder.space.ideal,
-                tail=decoder.network.tails[size:],
-                job=np.where(np.bincount(job)[job] > 1, job, -1),
-                is_wanted=decoder.gains > 0,
-            ),
+        self._walk = walk = blank_walk(size, decoder.plan, decoder.space)._replace(
             slope=_SMOOTHING * rate * shares_of_work(instance) * (not decoder.timed),
-            energy=np.zeros((2, size)),
-            signatures=np.zeros((2, size), np.int64),
-            times=np.zeros((2, size), np.int64),
-            first_link=decoder.space.first_link,
-            link=decoder.space.link,
-            marks=np.zeros(2 * size, np.int64),
-            status=table(
-                1,
-                *("step", "stage", "position", "held", "aim", "next_aim", "last_end", "next_end"),
-                "is_invalid",
-                violation=[NEVER],
-                cost=[NEVER],
-                is_timed=[decoder.timed],
-                has_modes=[len(instance.modes.duration) > size],
-                reach=[2 * instance.holds.longest_work.max()],
-            ),
-            total=np.zeros(1),
             overdue_slope=_OVERDUE * rate,
             least_penalty=_PENALTY * rate,
             penalty=np.full(1, _PENALTY * rate),
         )
+        activities, status = walk.activities, walk.status
+        activities["ideal"], activities["tail"] = decoder.space.ideal, decoder.network.tails[size:]
+        activities["job"] = np.where(np.bincount(job)[job] > 1, job, -1)
+        activities["is_wanted"] = decoder.gains > 0
+        status["is_timed"], status["has_modes"] = decoder.timed, len(instance.modes.duration) > size
+        status["reach"] = 2 * instance.holds.longest_work.max()
         self._pool, self._caps = decoder.new_candidates(1), decoder.draw_caps(search.rng)
         self._length = self._longest = self._step = self._steps = 0
         self._pooled_moves = 0.0
@@ -90,7 +69,7 @@ class ExtendedAnnealer:
             heat = min(1.0, self._length / (_FULL_HEAT * search.instance.size)) ** 0.5
             temperature = self._temperature * heat * _HOT * (_COLD / _HOT) ** (self._step / self._length)
             decoder.cap(self._caps)
-            anneal(decoder.plan, search.instance.costs, walk, batch, temperature, decoder.record, search.rng)
+            decoder.anneal(walk, batch, temperature, search.rng)
             self._step, self._steps = self._step + batch, self._steps + batch
             decoder.offer_record(run)
 

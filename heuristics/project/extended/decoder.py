@@ -16,10 +16,11 @@ from cpmodels.project.model.schedule import Schedule
 from heuristics.project.decoding.candidates import Candidates
 from heuristics.project.decoding.decoder import Decoder, sorted_by
 from heuristics.project.decoding.space import needs_timing
-from heuristics.project.extended.lists import decode_lists
+from heuristics.project.extended.engine import blank_walk, decode_and_anneal
 from heuristics.project.extended.records import RECORD
 from heuristics.project.extended.tables import new_plan, saved, within_groups
 from heuristics.project.extended.ties import chosen_together
+from heuristics.project.extended.walk import Walk
 from heuristics.project.lists.skips import with_skips
 from heuristics.search.rng import Rng
 
@@ -68,6 +69,8 @@ class ExtendedDecoder(Decoder):
         self.record, self._offered = np.full(1, NEVER), NEVER
         """The cost of the best valid schedule."""
         self._capped = np.flatnonzero((prices.peak > 0) & (instance.capacities.weight == 0))
+        self._no_lists = self.new_candidates(0), 0, 0.0
+        self._no_moves = blank_walk(0, self.plan, self.space), 0, 0.0
 
     @cached_property
     def tail(self) -> Ints:
@@ -95,8 +98,14 @@ class ExtendedDecoder(Decoder):
     ) -> None:
         """Complete the first `count` candidates. The scheme is always serial, and justifies nothing."""
         self.cap(self.draw_caps(rng))
-        decode_lists(self.plan, self.whole.costs, pool, count, float(remode), self.record, rng)
+        lists = pool, count, float(remode)
+        decode_and_anneal(self.plan, self.whole.costs, self.record, rng, *lists, *self._no_moves)
         pool.order[:count] = sorted_by(pool.start[:count], pool.order[:count])
+
+    def anneal(self, walk: Walk, steps: int, temperature: float, rng: Rng) -> None:
+        """Try `steps` moves of a walk."""
+        moves = walk, steps, temperature
+        decode_and_anneal(self.plan, self.whole.costs, self.record, rng, *self._no_lists, *moves)
 
     def draw_caps(self, rng: Rng) -> Ints:
         """By resource, a limit on its load. For a priced peak, it is near that of the best schedule."""

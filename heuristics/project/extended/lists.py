@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cpmodels.core.jit import Ints, inlined, inner, int64, kernel
+from cpmodels.core.jit import Ints, inlined, inner, int64
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import Costs
 from heuristics.project.decoding.candidates import Candidates, Indices
@@ -81,7 +81,7 @@ def _give_up_late_work(plan: Plan) -> bool:
     return has_changed
 
 
-@kernel
+@inner
 def decode_lists(
     plan: Plan, costs: Costs, pool: Candidates, count: int, remode: float, record: Ints, rng: Rng
 ) -> None:

@@ -1,4 +1,4 @@
-"""The kernel of the annealer on the extended decoder.
+"""The moves of the annealer on the extended decoder.
 
 It sweeps along the list, and each move changes the list or the genes from the sweep's position on. The plan
 up to there is kept as a checkpoint. Placing stops once the move looks too dear, or has turned out to change
@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from cpmodels.core.jit import Floats, Ints, inlined, inner, int64, kernel
+from cpmodels.core.jit import Floats, Ints, inlined, inner, int64
 from cpmodels.core.records import copy_record
 from cpmodels.core.tables import Table
 from cpmodels.project.compiled.arrays import Costs
@@ -210,7 +210,7 @@ def _adopt(plan: Plan, costs: Costs, walk: Walk) -> None:
             walk.orders[BEST, rank] = walk.orders[TRIAL, rank]
 
 
-@kernel
+@inner
 def anneal(
     plan: Plan, costs: Costs, walk: Walk, steps: int, temperature: float, record: Ints, rng: Rng
 ) -> None:
