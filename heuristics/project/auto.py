@@ -34,6 +34,7 @@ from cpmodels.project.cpsat.solving import cpsat, cut_model
 from cpmodels.project.model.project import Project
 from cpmodels.project.model.schedule import Schedule
 from heuristics.project.closure import closure, is_exact
+from heuristics.project.extended.pooled import pooled_schedules
 from heuristics.project.genetic.evolution import first_schedule
 from heuristics.project.lns.neighbourhoods import Neighbourhoods
 from heuristics.project.retiming.left_shift import LeftShift
@@ -123,7 +124,7 @@ def first_team(instance: Instance, run: Run) -> Team | None:
 def _solve_by_team(project: Project, run: Run) -> None:
     instance = compile_project(project)
     has_spare_core = instance.size <= _MOST_FOR_CPSAT and run.workers > 1
-    with closing(SideCompiler(_rehearse_bounds, project)) as compiler:
+    with closing(SideCompiler(_rehearse, project)) as compiler:
         with compiler.watching() if has_spare_core else nullcontext():
             team = first_team(instance, run)
         if team:
@@ -132,10 +133,12 @@ def _solve_by_team(project: Project, run: Run) -> None:
             cpsat(project, run.part("cpsat"))
 
 
-def _rehearse_bounds(project: Project) -> None:
-    """Call the kernels that the bounds of this project need."""
-    run = Run(project, registry.family_of(project), time_limit=_REHEARSAL_SECONDS)
-    Bounding(project).advance(run)
+def _rehearse(project: Project) -> None:
+    """Call the kernels that the bounds of this project need, and the search of its pooled relaxation."""
+    new_run = partial(Run, project, registry.family_of(project), time_limit=_REHEARSAL_SECONDS)
+    Bounding(project).advance(new_run())
+    if pooled := pooled_schedules(new_run(), 0):
+        pooled.next()
 
 
 class _ProjectPortfolio(Portfolio):
