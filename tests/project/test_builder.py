@@ -1,4 +1,7 @@
+import math
 import random
+import subprocess
+import sys
 from unittest.mock import patch
 
 import numpy as np
@@ -232,3 +235,25 @@ def test_modes_on_different_resources_keep_their_optimum_under_a_tight_horizon(s
         built, solver = cm.build(project, formulation=formulation), cp_model.CpSolver()
         solver.parameters.num_workers = 1
         assert (solver.solve(built.model), solver.objective_value) == (cp_model.OPTIMAL, best)
+
+
+def test_a_solver_with_its_default_parameters_survives_the_pieces_of_a_calendar(tmp_path):
+    """CP-SAT can abort here, so it gets a process of its own. The release is the optimum."""
+    project, week = (
+        cm.Project(start="2027-03-01", horizon=40),
+        cm.Calendar("Tue-Sun", days_off=["2027-03-04"]),
+    )
+    project.add_resource("press")
+    test = project.add_activity("test", 1, {"press": 1}, release=2, pausable=True, max_hold=math.inf)
+    project.add_activity("mould", 3, {"press": [0, 1, 0]}, calendar=week, max_hold=math.inf)
+    project.minimize(test.start)
+    cm.write(project, path := tmp_path / "project.json")
+    program = (
+        "import sys, cpmodels as cm; from ortools.sat.python import cp_model; solver = cp_model.CpSolver();"
+        "solver.parameters.num_workers = 1; solver.solve(cm.build(cm.read(sys.argv[1])).model);"
+        "print(solver.objective_value)"
+    )
+    outcome = subprocess.run(
+        [sys.executable, "-c", program, path], capture_output=True, text=True, timeout=120
+    )
+    assert (outcome.returncode, outcome.stdout.strip()) == (0, "2.0")

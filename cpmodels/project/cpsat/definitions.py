@@ -221,6 +221,11 @@ class Definitions:
         self.model.add_exactly_one(literals)
         for literal, domain in zip(literals, lines.values(), strict=True):
             self.model.add_linear_expression_in_domain(argument, domain).only_enforce_if(literal)
+            # This is implied. Without it, CP-SAT 9.15 may merge the literals in presolve, restore them all as
+            # false, and abort the process on its own check of the solution.
+            self.model.add_linear_expression_in_domain(argument, domain.complement()).only_enforce_if(
+                ~literal
+            )
         if not any(slope for slope, _ in lines):
             return self.choice(literals, [constant for _, constant in lines])
         corners = [slope * x + constant for (slope, constant), d in lines.items() for x in (d.min(), d.max())]
