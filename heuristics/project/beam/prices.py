@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.core.jit import Bools, Floats, kernel
+from cpmodels.core.run import Run
 from heuristics.project.beam.slots import Slots
 
 _ROUNDS, _WARM_ROUNDS = 60, 20
@@ -31,8 +32,8 @@ class Prices(NamedTuple):
     """By activity, its cheapest start."""
 
 
-def find_prices(slots: Slots, allowed: Bools) -> Prices:
-    """The prices for a project whose activities have these starts."""
+def find_prices(slots: Slots, allowed: Bools, whole: Run) -> Prices | None:
+    """The prices for a project whose activities have these starts; None if the run ends first."""
     capacity = slots.capacity[: allowed.shape[1] + slots.span].astype(np.float64)
     weight, total = np.zeros_like(capacity), np.zeros_like(capacity)
     cost, load = np.zeros(allowed.shape), np.zeros((len(capacity) + 1, capacity.shape[1]))
@@ -43,6 +44,8 @@ def find_prices(slots: Slots, allowed: Bools) -> Prices:
         return np.cumsum(load, axis=0)[:-1]
 
     for step in range(_ROUNDS):
+        if whole.done:
+            return None
         price = np.exp(weight - weight.max()) * (capacity > 0) / np.maximum(capacity, 1)
         price /= max((price * capacity).sum(), 1e-300)
         weight += _STEP * np.minimum(spread(price) / np.maximum(capacity, 1), 2) * (capacity > 0)

@@ -136,7 +136,10 @@ class BeamSearch:
         if not narrow(slots, find_ties(slots), allowed, np.zeros((2, instance.size), np.int64)):
             self._slots = None
             return
-        self._prices = self._prices or find_prices(slots, allowed)
+        self._prices = self._prices or find_prices(slots, allowed, run.outermost)
+        if self._prices is None:
+            self._slots = None
+            return
         times = np.where(allowed, np.arange(allowed.shape[1], dtype=np.int16), np.int16(UNSTARTED))
         self._next_start = np.full_like(times, UNSTARTED)
         self._next_start[:, :-1] = np.minimum.accumulate(times[:, :0:-1], axis=1)[:, ::-1]
