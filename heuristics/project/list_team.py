@@ -24,6 +24,12 @@ _FEWEST_FOR_A_STAND_IN, _MOST_FOR_A_STAND_IN = 30, 3000
 _CLOSE_MISSES, _CLOSE_SHARE, _ROUGH_SHARE = 0.1, 0.8, 0.3
 """A stand-in with at most these misses gets the first share of the time, and any other the second."""
 _LONGEST_SEEDING = 600
+_ACTIVITIES_A_SHARE, _LARGEST_ROLLING_SHARE = 150, 12.0
+"""The larger the project, the less the genetic search can do beside the rolling window."""
+_TIES = 8
+"""Its share falls with this power of its freedom, as only the genetic search leaves loose lags loose."""
+_BEAM_CELLS_A_SECOND = 40_000
+"""Activities times periods, for each second of the run, with which pricing them takes a twentieth of it."""
 
 
 def team(instance: Instance, run: Run) -> Team | None:
@@ -57,6 +63,7 @@ def _own_team(first: Search, run: Run, *, from_incumbent: bool = False) -> Team:
 
 def _other_searches(search: Search, run: Run, stream: int) -> list[Entry]:
     """Their modules load only here, as the classical problem needs none of them."""
+    from heuristics.project.annealing import rolling
     from heuristics.project.annealing.search import new_annealer
     from heuristics.project.beam.search import BeamSearch, suits_beam
     from heuristics.project.tabu.search import TabuSearch
@@ -64,15 +71,25 @@ def _other_searches(search: Search, run: Run, stream: int) -> list[Entry]:
     instance, entries = search.instance, []
     # Work that cannot pause has few places to go in a varying capacity, and that is where the beam leads.
     is_rigid = features.VARYING_CAPACITIES in instance.features and instance.activities.pausable.mean() < 0.5
-    has_beam = is_rigid and suits_beam(instance, run)
+    has_beam = is_rigid and _can_afford_beam(instance, run) and suits_beam(instance, run)
+    rolls = rolling.may_suit(search, run)
     if has_beam:
-        entries.append(Entry("beam", BeamSearch(instance, run.seed, stream).advance, 4.0))
-    if (not has_beam or features.MODES in instance.features) and (annealer := new_annealer(search, run)):
+        entries.append(Entry("beam", BeamSearch(instance, run.seed, stream).advance, 1.5 if rolls else 4.0))
+    needs_annealer = rolls or not has_beam or features.MODES in instance.features
+    if needs_annealer and (annealer := new_annealer(search, run)):
         share = 0.1 if instance.minimizes_makespan and not search.decoder.is_general else 0.5
+        if isinstance(annealer, rolling.RollingAnnealer):
+            share = min(annealer.freedom**_TIES * instance.size / _ACTIVITIES_A_SHARE, _LARGEST_ROLLING_SHARE)
         entries.append(Entry("annealing", annealer.advance, share))
     if search.decoder.is_general:
         entries.append(Entry("tabu", TabuSearch(search).advance, 0.15))
     return entries
+
+
+def _can_afford_beam(instance: Instance, run: Run) -> bool:
+    periods = instance.horizon if run.solution is None else run.solution.makespan
+    seconds = 10.0 if run.counted else max(2.0, run.elapsed + run.time_left)
+    return bool(instance.size * periods <= _BEAM_CELLS_A_SECOND * seconds)
 
 
 class _Seeded:

@@ -11,8 +11,8 @@ import cpmodels as cm
 from cpmodels.core import registry
 from cpmodels.project import features
 from cpmodels.project.compiled.compiler import compile_project
-from heuristics.project.annealing.search import Annealer
-from heuristics.project.annealing.walk import CURRENT
+from heuristics.project.annealing.cycles import CyclingAnnealer
+from heuristics.project.annealing.state import CURRENT
 from heuristics.project.decoding.decoder import Decoder
 from heuristics.project.decoding.demands import joint_demands
 from heuristics.project.decoding.events import Events, new_events
@@ -25,8 +25,8 @@ FAST = FEATURES - {"setups", "exclusives"}
 SEEDS = st.integers(0, 2**32)
 
 
-def on_both_timelines(instance):
-    fast = new_fast_decoder(instance)
+def on_both_timelines(instance, tight=False):
+    fast = new_fast_decoder(instance, tight=tight)
     yield fast
     if isinstance(fast.timeline, Periods):
         demands = joint_demands(instance, fast.blocks)
@@ -101,7 +101,7 @@ def test_the_annealer_keeps_the_true_cost_and_validity_of_its_schedule_with_all_
     instance = compile_project(project)
     for fast in on_both_timelines(instance):
         run = new_run(project, max_evaluations=400, seed=seed)
-        annealer = Annealer(Search(instance, run), fast, run)
+        annealer = CyclingAnnealer(Search(instance, run), fast, run)
         while not run.done:
             annealer.advance(run.part("annealing", evaluations=20))
             rows = annealer._walk.rows

@@ -9,15 +9,14 @@ the plateaus of a makespan a slope.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.core.jit import Floats, Ints, inlined, inner, int64, kernel
-from cpmodels.core.tables import Table
-from cpmodels.project.compiled.arrays import NEVER, Budgets, Costs, Lags, Rows
-from heuristics.project.decoding.candidates import Candidates, Indices, copy_row, is_better
-from heuristics.project.decoding.fast import Lists
+from cpmodels.core.jit import inlined, inner, int64, kernel
+from cpmodels.project.compiled.arrays import NEVER
+from heuristics.project.annealing.moves import propose, sort_by_start
+from heuristics.project.annealing.state import BEST, CURRENT, TRIAL, Scoring, Walk
+from heuristics.project.decoding.candidates import Candidates, copy_row, is_better
 from heuristics.project.decoding.placer import (
     Placer,
     Timeline,
@@ -27,130 +26,11 @@ from heuristics.project.decoding.placer import (
     set_least_start,
 )
 from heuristics.project.decoding.scoring import joint_faults, own_cost
-from heuristics.project.decoding.space import Space, move_in_list, other_mode, retarget
-from heuristics.search.rng import Rng, below, uniform
+from heuristics.project.decoding.space import Space
+from heuristics.search.rng import Rng, uniform
 
-CURRENT, TRIAL, BEST = 0, 1, 2
-"""The rows of `Walk.rows`."""
-
-_REACH, _PULL_REACH, _PULL_TRIES = 30, 200, 4
-_LATER, _SWAP, _PULL = 0.35, 0.3, 0.03
-"""The shares of moves that delay a block, swap two, or fetch an overdue one from afar.
-
-The rest advance one.
-"""
 _MARGIN = 6.0
 """In temperatures: how much too dear a move may look before placing stops, since the rest may yet gain."""
-
-
-class Scoring(NamedTuple):
-    costs: Costs
-    lags: Lags
-    """Those that the placer does not keep."""
-    rows: Rows
-    budgets: Budgets
-    mode_activity: Ints
-    duration: Ints
-    has_own_costs: bool
-    blame: Ints
-
-
-class Walk(NamedTuple):
-    rows: Candidates
-    """Only a fresh start reads their `order`. Between moves the trial equals the current schedule."""
-    lists: Lists
-    order: Indices
-    """The blocks."""
-    saved: Indices
-    rank: Ints
-    first_later: Ints
-    """By position, the least start from there on."""
-    faults: Ints
-    """By row and block, the violation that placing it left."""
-    activities: Table
-    """`deadline`; `due`, the end after which it is overdue; and `reach`, its longest lag to another."""
-    slope: Floats
-    """By activity, the energy of each period of its end."""
-    overdue_slope: float
-    penalty: float
-    """The energy of a unit of violation."""
-    marks: Ints
-    status: Table
-
-
-@inlined
-def _first_start(placer: Placer, block: int) -> int:
-    start = NEVER
-    for slot in range(placer.first_member[np.uint32(block)], placer.first_member[np.uint32(block + 1)]):
-        start = min(start, placer.point[np.uint32(2 * placer.members[np.uint32(slot)])])
-    return start
-
-
-@inner
-def _sort_by_start(placer: Placer, walk: Walk, first: int, last: int) -> None:
-    """Sort the list from `first` on, as far as lags allow. From `last` on it is sorted already."""
-    order, rank, reached = walk.order, walk.rank, first
-    for position in range(first, last):
-        rank[order[position]] = position
-    for position in range(first, len(order)):
-        block = order[position]
-        start, at, least = _first_start(placer, block), position, first
-        if at > first and _first_start(placer, order[at - 1]) > start:
-            for k in range(placer.first_link[0, block], placer.first_link[0, block + 1]):
-                least = max(least, rank[placer.link[0, k]] + 1)
-            while at > least and _first_start(placer, order[at - 1]) > start:
-                order[at] = order[at - 1]
-                rank[order[at]] = at
-                at -= 1
-            order[at], rank[block] = block, at
-        reached = position
-        if position >= last and at == position:
-            break
-    for position in range(reached, first - 1, -1):
-        walk.first_later[position] = min(
-            walk.first_later[position + 1], _first_start(placer, order[position])
-        )
-
-
-@inner
-def _change_activity(placer: Placer, walk: Walk, space: Space, position: int, other: int, rng: Rng) -> bool:
-    """Sometimes give the trial another mode or target at this position. True if that is the whole move."""
-    rows, block, choice = walk.rows, walk.order[position], uniform(rng)
-    first = placer.first_member[block]
-    activity = placer.members[first + below(rng, placer.first_member[block + 1] - first)]
-    if choice < 0.4 and space.first_mode[activity + 1] - space.first_mode[activity] > 1:
-        rows.mode[TRIAL, activity] = other_mode(space, activity, int64(rows.mode[TRIAL, activity]), rng)
-        if len(space.budget) and choice < 0.25:  # What one takes of a budget, another may give back.
-            activity = placer.members[placer.first_member[walk.order[other]]]
-            rows.mode[TRIAL, activity] = other_mode(space, activity, int64(rows.mode[TRIAL, activity]), rng)
-        return choice > 0.1
-    if choice > 0.6 and rows.target.shape[1]:
-        retarget(space, rows, TRIAL, activity, rows.start[CURRENT, activity], 2 * walk.status[0].longest, rng)
-        return choice < 0.9
-    return False
-
-
-@inner
-def _propose(placer: Placer, walk: Walk, space: Space, position: int, rng: Rng) -> int:
-    """Change the trial or the list from `position` on. Returns the last position that is affected."""
-    order, size, choice = walk.order, len(walk.order), uniform(rng)
-    other = min(size - 1, position + 1 + int(_REACH * uniform(rng) ** 1.5))
-    for _ in range(_PULL_TRIES * (choice < _PULL)):
-        far = position + below(rng, min(size - position, _PULL_REACH))
-        activity = placer.members[placer.first_member[order[far]]]
-        if walk.rows.end[CURRENT, activity] > walk.activities[activity].due > walk.first_later[position]:
-            other = far
-    for k in range(position, other + 1):
-        walk.saved[k] = order[k]
-    if _change_activity(placer, walk, space, position, other, rng):
-        return other
-    if choice > 1 - _LATER:
-        move_in_list(placer.first_link, placer.link, order, position, other, walk.marks)
-        return other
-    move_in_list(placer.first_link, placer.link, order, other, position, walk.marks)
-    if choice > 1 - _LATER - _SWAP and position < other and order[position + 1] == walk.saved[position]:
-        move_in_list(placer.first_link, placer.link, order, position + 1, other, walk.marks)
-    return other
 
 
 @inlined
@@ -165,7 +45,7 @@ def _joint_terms(scoring: Scoring, rows: Candidates) -> tuple[int, int]:
     """The trial's violation and cost that belong to no single activity."""
     start, end, costs = rows.start[TRIAL], rows.end[TRIAL], scoring.costs
     makespan, lateness = 0, -NEVER
-    for activity in range(len(end)):
+    for activity in range(len(end) if costs.makespan else 0):
         makespan = max(makespan, end[activity])
     for activity in range(len(end) if costs.lateness else 0):
         lateness = max(lateness, end[activity] - costs.due[activity])
@@ -210,6 +90,7 @@ def _begin(placer: Placer, walk: Walk, scoring: Scoring) -> None:
     rows, status = walk.rows, walk.status[0]
     order_blocks(placer, walk.lists.block, rows.order[TRIAL], walk.order, walk.lists.scratch)
     rows.violation[CURRENT] = rows.cost[CURRENT] = status.joint_violation = status.joint_cost = 0
+    walk.first_later[0] = 0
     for activity in range(len(walk.slope)):
         rows.start[CURRENT, activity] = rows.end[CURRENT, activity] = 0
         walk.faults[CURRENT, walk.lists.block[activity]] = 0
@@ -227,39 +108,40 @@ def anneal(
     space: Space,
     steps: int,
     temperature: float,
+    cooling: float,
     rng: Rng,
 ) -> None:
-    """Try `steps` moves.
+    """Try `steps` moves. After each, the temperature falls by `cooling`.
 
-    While `status.is_fresh`, the first places the whole list, from the trial's starts on.
+    While `status.is_fresh`, the first places the whole window, from the trial's starts on.
     """
-    status, rows, order, point, size = walk.status[0], walk.rows, walk.order, placer.point, len(walk.order)
-    penalty = walk.penalty
+    status, rows, order, point = walk.status[0], walk.rows, walk.order, placer.point
+    penalty, begin, stop = walk.penalty, status.begin, status.end
     for _ in range(steps):
-        if status.position >= size or status.is_fresh:
-            hold_blocks(placer, timeline, order, 0, status.position, -1)
-            status.position = 0
-            if status.is_fresh:
+        if status.position >= stop or status.is_fresh:
+            low, high = min(begin, status.position), max(begin, status.position)
+            hold_blocks(placer, timeline, order, low, high, 1 if status.position < begin else -1)
+            status.position = begin
+            if not status.is_fresh:
+                sort_by_start(placer, walk, begin, stop)
+            elif not begin:
                 _begin(placer, walk, scoring)
-            else:
-                _sort_by_start(placer, walk, 0, size)
         first = position = status.position
-        moved_to = size - 1 if status.is_fresh else _propose(placer, walk, space, first, rng)
+        moved_to = stop - 1 if status.is_fresh else propose(placer, walk, space, first, rng)
         allowed = math.inf if status.is_fresh else -temperature * math.log(1.0 - uniform(rng))
         give_up = allowed + _MARGIN * temperature
         # The move frees nothing before its first start, so nothing can now start much earlier than that.
         floor = walk.first_later[first] - status.longest
         smooth, violation, cost, changed_until = 0.0, 0, 0, -1
-        while position < size:
+        while position < stop:
             block = order[np.uint32(position)]
             low, high = placer.first_member[block], placer.first_member[np.uint32(block + 1)]
             for slot in range(low, high):
                 activity = placer.members[np.uint32(slot)]
                 placer.activities[np.uint32(activity)].mode = rows.mode[TRIAL, np.uint32(activity)]
                 least = rows.target[TRIAL, activity] if rows.target.shape[1] else 0
-                set_least_start(
-                    placer, activity, max(least, rows.start[TRIAL, activity] if status.is_fresh else floor)
-                )
+                least = max(least, rows.start[TRIAL, activity] if status.is_fresh else 0)
+                set_least_start(placer, activity, max(least, floor))
             walk.faults[TRIAL, block] = place(placer, timeline, int64(block), scoring.duration)
             violation += walk.faults[TRIAL, block] - walk.faults[CURRENT, block]
             for slot in range(low, high):
@@ -298,8 +180,10 @@ def anneal(
             status.joint_violation, status.joint_cost = joint_violation, joint_cost
             rows.violation[CURRENT] += violation
             rows.cost[CURRENT] += cost
-            _sort_by_start(placer, walk, first, position)
-            if is_better(rows.violation[CURRENT], rows.cost[CURRENT], rows.violation[BEST], rows.cost[BEST]):
+            sort_by_start(placer, walk, first, position)
+            if stop - begin == len(order) and is_better(
+                rows.violation[CURRENT], rows.cost[CURRENT], rows.violation[BEST], rows.cost[BEST]
+            ):
                 copy_row(rows, CURRENT, rows, BEST)
         else:
             for k in range(first, moved_to + 1):
@@ -307,4 +191,4 @@ def anneal(
         if not status.is_fresh and uniform(rng) < 0.5:
             hold_blocks(placer, timeline, order, first, first + 1, 1)
             status.position += 1
-        status.is_fresh = 0
+        status.is_fresh, temperature = 0, temperature - cooling

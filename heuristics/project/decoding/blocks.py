@@ -39,16 +39,19 @@ class Blocks(NamedTuple):
     """By activity, its least start under the releases and the hard lags."""
 
 
-def find_blocks(instance: Instance) -> Blocks:
-    """The blocks of a project. Lags between different blocks form no cycle."""
+def find_blocks(instance: Instance, *, tight: bool = False) -> Blocks:
+    """The blocks of a project; with `tight`, only of lags without slack.
+
+    The kept lags between different blocks form no cycle.
+    """
     arcs, size = instance.arcs, instance.size
     earliest = longest_paths(arcs, instance.activities.release).time
     component, kept = strong_components(size, arcs.tail, arcs.head), np.ones(len(arcs.tail), np.bool_)
     leader = np.arange(size)
     if (component != leader).any():
         slack = _slacks(instance)
-        for most in _TIGHT_SLACKS:
-            if np.bincount(component).max() <= _LARGEST_BLOCK:
+        for most in (0.0,) if tight else _TIGHT_SLACKS:
+            if np.bincount(component).max() <= _LARGEST_BLOCK and not tight:
                 break
             kept = (arcs.value >= 0) | (slack <= most * instance.shortest.mean())
             component = strong_components(size, arcs.tail[kept], arcs.head[kept])

@@ -11,11 +11,11 @@ from bounds.project.paths import longest_paths
 from cpmodels.core.jit import Ints
 from cpmodels.core.run import Run
 from cpmodels.project import features
-from cpmodels.project.compiled.arrays import MODE, NEVER, Arcs, Lags, frozen
+from cpmodels.project.compiled.arrays import MODE, NEVER, Arcs, Lags
 from cpmodels.project.compiled.domains import Domain
 from cpmodels.project.compiled.instance import Instance
 from cpmodels.project.model.schedule import Schedule
-from heuristics.project.decoding.candidates import Candidates, keep_no_worse, new_candidates
+from heuristics.project.decoding.candidates import Candidates, Indices, keep_no_worse, new_candidates
 from heuristics.project.decoding.dense import Dense, decode_dense, new_dense, suits_dense
 from heuristics.project.decoding.fast import FastDecoder, new_fast_decoder, sort_by_falling_end
 from heuristics.project.decoding.general import decode_general
@@ -26,9 +26,9 @@ from heuristics.project.decoding.space import needs_timing, new_space, ordering_
 from heuristics.project.decoding.tables import Tables, new_tables
 from heuristics.search.rng import Rng
 
-_NO_LAGS = Lags(*(frozen([]) for _ in Lags._fields))
 _PATIENCE = 20
 _MOST_IN_FIXED_ORDER = 0.1
+_MOST_FOR_TIGHT_BLOCKS = 2500
 
 
 class Decoder:
@@ -56,12 +56,21 @@ class Decoder:
         self._dense: Dense | None = None
         if self.ordering.all() and suits_dense(instance, self.space.usable):
             self._dense = new_dense(instance)
-        self._fast: FastDecoder | None = None
-        if fast and self._dense is None and not domains and not _has_rows_on_time(instance):
-            self._fast = _fast_decoder(instance)
-        self._mirror: FastDecoder | None = None
-        self._pivot = -1
+        is_fast = fast and self._dense is None and not domains and not _has_rows_on_time(instance)
+        self._choose_fast(is_fast, tight=instance.size <= _MOST_FOR_TIGHT_BLOCKS)
         self._spares = self.new_candidates(0), self.new_candidates(0)
+
+    def _choose_fast(self, is_wanted: bool, *, tight: bool) -> None:
+        instance = self.instance
+        self._fast = _fast_decoder(instance, tight=tight) if is_wanted else None
+        self._mirror: FastDecoder | None = None
+        self._is_tight, self._pivot = tight, -1
+        self._credit = 0
+        """The lists in which the loose lags were mended, less those in which they were not."""
+        # Pauses and exclusive precedences mean something else when time is reversed.
+        is_mirrored = self._fast is not None and features.VARYING_DEMANDS not in instance.features
+        pauses_differ = instance.activities.pausable.any() and not is_mirrored
+        self._can_justify = not (self.timed or pauses_differ or len(instance.exclusives.before))
 
     @property
     def is_dense(self) -> bool:
@@ -106,6 +115,21 @@ class Decoder:
             remode = remode if len(self.space.flexible) else 0.0
             decode_dense(self._dense, pool, count, justify, self.space.usable, remode, rng)
 
+    def justify(self, pool: Candidates) -> None:
+        """Score and justify the first candidate, which has times and modes, and a violation if it misfits."""
+        pool.order[0], pool.cost[0] = self._by_start(pool.start[0]), 0
+        self._score(pool, 1, self.instance.lags)
+        if self._can_justify and not (self._halt[0] or pool.violation[0]):
+            self._justify(pool, 1)
+
+    def late_order(self, pool: Candidates) -> Indices:
+        """The list of the first candidate once everything is shifted late, where time can be reversed."""
+        if not self._can_justify:
+            return np.asarray(pool.order[0])
+        late = new_candidates(1, self.instance.size, timed=True)
+        self._backward(pool, late, 1)
+        return np.asarray(late.order[0])
+
     def blame(self, pool: Candidates) -> Ints:
         """By activity, its part in the violation of the first candidate, or in the cost if that is valid."""
         violation, cost = pool.violation[0], pool.cost[0]
@@ -118,7 +142,7 @@ class Decoder:
         """Put a schedule into a pool. Without its scaled `objective` it must still be decoded."""
         start, end, mode = self.instance.arrays(schedule)
         pool.start[row], pool.end[row], pool.mode[row] = start, end, mode
-        pool.order[row] = self.topological[np.argsort(start[self.topological], kind="stable")]
+        pool.order[row] = self._by_start(start)
         pool.violation[row], pool.cost[row] = 0 if objective < NEVER else NEVER, objective
         if self.timed:
             pool.target[row], pool.lenient[row] = start, 1
@@ -146,16 +170,11 @@ class Decoder:
         )
 
     @cached_property
-    def _can_justify(self) -> bool:
-        """Pauses and exclusive precedences mean something else when time is reversed."""
-        instance = self.instance
-        is_mirrored = self._fast is not None and features.VARYING_DEMANDS not in instance.features
-        pauses_differ = instance.activities.pausable.any() and not is_mirrored
-        return not (self.timed or pauses_differ or len(instance.exclusives.before))
-
-    @cached_property
     def _free_until(self) -> Ints:
         return free_until(self.instance)
+
+    def _by_start(self, start: Ints) -> Ints:
+        return self.topological[np.argsort(start[self.topological], kind="stable")]
 
     def _score(self, pool: Candidates, count: int, lags: Lags) -> None:
         instance = self.instance
@@ -163,21 +182,25 @@ class Decoder:
         score(*tables, instance.modes.activity, instance.activities.deadline, pool, count, self._blame)
 
     def _forward(self, pool: Candidates, count: int, parallel: bool) -> None:
-        lags = self.instance.lags
         if self._fast is None or parallel:
             decode_general(self._forward_tables, pool, count, parallel, _PATIENCE)
             pool.order[:count] = sorted_by(pool.start[:count], pool.order[:count])
-        else:
-            self._fast.decode(pool, count)
-            lags = _NO_LAGS  # It keeps them all, or has counted those that it broke.
-        self._score(pool, count, lags)
+            self._score(pool, count, self.instance.lags)
+            return
+        self._credit += count - 2 * self._fast.decode(pool, count)
+        if self._credit >= 0:
+            self._score(pool, count, self._fast.other_lags)
+            return
+        self._choose_fast(True, tight=False)  # The loose lags are too many to be mended one by one.
+        self._forward(pool, count, parallel)
 
     def _backward(self, pool: Candidates, late: Candidates, count: int) -> None:
         """Shift everything as late as costs nothing. That leaves the lists of `late` in the order of time."""
         end = pool.end[:count]
         if self._fast and end.max() > self._pivot:
             self._pivot = 2 * int(end.max())
-            self._mirror = new_fast_decoder(mirrored(self.instance, self._pivot), 2 * self._pivot + 16)
+            mirror = mirrored(self.instance, self._pivot)
+            self._mirror = new_fast_decoder(mirror, 2 * self._pivot + 16, tight=self._is_tight)
         late.mode[:count] = pool.mode[:count]
         if self._mirror:
             late.order[:count] = pool.order[:count]
@@ -201,16 +224,17 @@ class Decoder:
         keep_no_worse(early, pool, count)
 
 
-def _fast_decoder(instance: Instance) -> FastDecoder | None:
+def _fast_decoder(instance: Instance, *, tight: bool) -> FastDecoder | None:
     """The fast decoder, unless it would miss much.
 
-    It mends no soft or loose lag, and it places the activities that any other lag lets overlap in one fixed
-    order.
+    It mends no soft lag, and loose ones only beside `tight` blocks. It places the activities that any other
+    lag lets overlap in one fixed order.
     """
-    fast, arcs = new_fast_decoder(instance), instance.arcs
-    if fast is None or not fast.blocks.is_kept.all():
+    fast, arcs = new_fast_decoder(instance, tight=tight), instance.arcs
+    if fast is None or instance.lags.weight.any() or not (tight or fast.blocks.is_kept.all()):
         return None
     is_fixed = (arcs.value < 0) & (fast.blocks.leader[arcs.tail] != fast.blocks.leader[arcs.head])
+    is_fixed &= fast.blocks.is_kept
     return fast if len(np.unique(arcs.head[is_fixed])) <= _MOST_IN_FIXED_ORDER * instance.size else None
 
 

@@ -56,6 +56,8 @@ class Placer(NamedTuple):
     to_end: Table
     back: Table
     """By activity, the lags from it to members of its block that are placed before it."""
+    loose: Table
+    """By activity, the hard lags from it that the blocks leave out, each with its target's `block`."""
     first_link: Ints
     link: Ints
     """By direction and block, those that come before it (0) or after it (1) in every list."""
@@ -101,13 +103,23 @@ def new_timeline(instance: Instance, blocks: Blocks, limit: int) -> Timeline | N
 
 def new_placer(instance: Instance, blocks: Blocks) -> Placer:
     """The tables and the working memory of one thread."""
-    size, leader = instance.size, blocks.leader
-    tail, head, from_end, to_end, value, _ = (column[blocks.is_kept] for column in instance.lags)
+    size, leader, is_hard = instance.size, blocks.leader, instance.lags.weight == 0
+    tail, head, from_end, to_end, value, _ = (column[is_hard] for column in instance.lags)
     # A lag to a follower goes to its leader's start, and one arc puts each follower in its place.
     follows = leader[head] != head
     value = value - follows * (blocks.offset[head] + to_end * instance.shortest[head])
     head, to_end = leader[head], to_end * ~follows
-    kept, followers = leader[tail] != head, np.flatnonzero(leader != np.arange(size))
+    loose = np.flatnonzero(~blocks.is_kept[is_hard])
+    loose = loose[np.argsort(tail[loose], kind="stable")]
+    loose_lags = table(
+        len(loose),
+        source=(2 * tail + from_end)[loose],
+        target=(2 * head + to_end)[loose],
+        value=value[loose],
+        block=blocks.block[head[loose]],
+    )
+    kept = blocks.is_kept[is_hard] & (leader[tail] != head)
+    followers = np.flatnonzero(leader != np.arange(size))
     source = np.append((2 * tail + from_end)[kept], 2 * leader[followers])
     target = np.append((2 * head + to_end)[kept], 2 * followers)
     value = np.append(value[kept], blocks.offset[followers])
@@ -137,6 +149,7 @@ def new_placer(instance: Instance, blocks: Blocks) -> Placer:
             first_to_start=first_to_start,
             first_to_end=offsets(head[to_ends], size),
             first_back=offsets(tail[backs], size),
+            first_loose=offsets(loose_lags["source"] // 2, size),
             earliest=blocks.earliest,
             leads=leader == np.arange(size),
         ),
@@ -145,6 +158,7 @@ def new_placer(instance: Instance, blocks: Blocks) -> Placer:
         back=table(
             len(backs), source=source[backs], target=target[backs], value=value[backs], slot=slot[head[backs]]
         ),
+        loose=loose_lags,
         first_link=np.array([offsets(owner, count) for owner in sides]),
         link=np.array([other[np.argsort(owner, kind="stable")] for owner, other in (sides, sides[::-1])]),
         least=np.zeros(2 * size, np.int64),
@@ -227,7 +241,8 @@ def place(placer: Placer, timeline: Timeline, block: int, duration: Ints) -> int
             start, end = fit(timeline, own.mode, trial)
             if end >= least_end and trial == low:
                 break
-            low, high = (low, trial) if end >= least_end else (start + 1, high)
+            # Near the limit of the timeline, an early trial can find a start that a later one does not.
+            low, high = (low, trial) if end >= least_end else (min(start + 1, high), high)
             trial = (low + high) // 2
         own.is_held = start < NEVER
         if not own.is_held:
