@@ -175,3 +175,27 @@ def test_among_many_skills_those_that_share_few_people_are_found():
         project.add_activity(f"job {k}", 1, skills={skill: 1})
     project.add_activity("meeting", 2, {"ann": 1})
     assert cm.solve(project, method="priority", max_evaluations=1).lower_bound == 13
+
+
+def test_a_taker_that_can_start_before_a_withdrawal_need_not_wait_for_a_producer():
+    """`quick` takes the only unit at 0, and gives 2 just when 1 is withdrawn. Then `slow` ends at 4."""
+    project = cm.Project()
+    project.add_stock("malt", 1, deliveries={1: -1})
+    for name, duration in (("quick", 1), ("slow", 3)):
+        project.add_activity(name, duration, consumes={"malt": 1}, produces={"malt": 2})
+    assert_valid(project, 4)
+    assert cm.solve(project, method="cpsat", workers=1).objective == 4
+
+
+@given(RANDOMS)
+def test_the_balances_of_stocks_with_withdrawals_are_valid(rng):
+    project = cm.Project(horizon=14)
+    moves = {rng.randint(1, 7): rng.choice([-2, -1, -1, 2]) for _ in range(rng.randint(1, 3))}
+    project.add_stock("malt", rng.randint(0, 3), deliveries=moves)
+    for k in range(rng.randint(2, 4)):
+        amounts = {"consumes": {"malt": rng.randint(0, 2)}, "produces": {"malt": rng.randint(0, 3)}}
+        project.add_activity(f"{k}", rng.randint(0, 3), release=rng.choice([0, 0, 2]), **amounts)
+        if k and rng.random() < 0.3:
+            project.add_precedence(f"{rng.randrange(k)}", f"{k}", kind=rng.choice(["FS", "SS"]))
+    project.minimize(rng.choice(["makespan", "total-completion"]))
+    assert_valid(project, optimum(project))

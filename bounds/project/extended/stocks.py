@@ -105,8 +105,10 @@ class Balances:
             name, stock_name = quote(instance.activity_names[starved[0]]), quote(self._names[stock])
             self.refutation = f"the stock {stock_name} never has enough for {name} and all that precedes it"
             return
-        self.earliest[takers] = np.maximum(self.earliest[takers], time[is_enough.argmax(axis=0)])
-        is_vital = counts & (amount[:, None] > balance.max(axis=0))
+        first = is_enough.argmax(axis=0)
+        self.earliest[takers] = np.maximum(self.earliest[takers], time[first])
+        # A taker can do without what arrives once it has enough, even if a withdrawal comes between.
+        is_vital = counts & (amount[:, None] > balance.max(axis=0)) & (np.arange(len(time))[:, None] <= first)
         is_vital &= ((giver >= 0) & self._is_sure[giver])[:, None] & (giver[:, None] != takers)
         for arrival, taker in np.argwhere(is_vital)[: instance.size].tolist():
             self.pairs.add((int(giver[arrival]), int(takers[taker])))
