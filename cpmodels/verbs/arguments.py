@@ -69,7 +69,7 @@ def refuse_unknown_options(function: Callable[..., Any], options: Mapping[str, A
         names = [parameter.name for parameter in parameters]
         for option in options:
             if option not in names:
-                raise unknown("option", option, names)
+                raise unknown("option", option, (name for name in names if name != "run"))
 
 
 def call_method(method: Method, run: Run, options: Mapping[str, Any]) -> Any:

@@ -79,7 +79,7 @@ def test_with_loose_lags_the_fast_decoder_is_no_worse_than_the_general_one():
 def test_lags_too_many_to_mend_one_by_one_go_to_another_decoder():
     # All the first halves come first in the list, and each must then be moved to just before its second.
     project, count = cm.Project(), 150
-    project.add_resource("crew", cm.Repeating([1, 2]))
+    project.add_resource("crew", 1)
     for half in "ab":
         for k in range(count):
             project.add_activity(f"{half}{k}", 2, {"crew": 1})
