@@ -31,7 +31,8 @@ _MOST_ACTIVITIES = 62
 _MOST_RESOURCES = 16
 _ID_BITS, _ID_MASK = 6, 63
 _LONGEST = 1 << 24
-_SLOT_BITS = 20
+_FIRST_SLOT_BITS, _SLOT_BITS, _GROWTH = 11, 20, 8
+"""The table of sets begins small, as clearing a large one takes longer than most searches."""
 _CELLS = 12_000_000
 _NODES_AN_EVALUATION = 20
 
@@ -124,15 +125,30 @@ def _has_room(tree: _Tree, depth: int, time: int, limit: int) -> bool:
 
 
 @inlined
+def _slot(sets: Ints, started: int) -> int:
+    """The place of a set in the hash table, or the empty one where it belongs."""
+    slot = (started * 0x1E3779B97F4A7C15 >> (64 - _SLOT_BITS)) & (len(sets) - 1)
+    while sets[slot, 1] and sets[slot, 0] != started:
+        slot = (slot + 1) & (len(sets) - 1)
+    return slot
+
+
+@kernel
+def _copy_sets(old: Ints, new: Ints) -> None:
+    for own in old:
+        if own[1]:
+            slot = _slot(new, own[0])
+            new[slot, 0], new[slot, 1] = own[0], own[1]
+
+
+@inlined
 def _is_new(tree: _Tree, depth: int, time: int) -> bool:
     """Whether no remembered state dominates this one, whose next start is at `time` or later.
 
     If so it is remembered, in place of the states that it dominates.
     """
     level, states, status, sets = tree.levels[depth], tree.states, tree.status[0], tree.sets
-    slot = (level.started * 0x1E3779B97F4A7C15 >> (64 - _SLOT_BITS)) & (len(sets) - 1)
-    while sets[slot, 1] and sets[slot, 0] != level.started:
-        slot = (slot + 1) & (len(sets) - 1)
+    slot = _slot(sets, level.started)
     previous, record = 0, sets[slot, 1]
     while record:
         its_time, following = int64(states[record + 1]), int64(states[record])
@@ -236,20 +252,29 @@ class Branching:
             running=np.zeros((size + 1, size), np.int64),
             work=np.tile(duration @ demand, (size + 1, 1)),
             free=np.zeros((size + 1, demand.shape[1]), np.int64),
-            sets=np.zeros((1 << _SLOT_BITS, 2), np.int64),
+            sets=np.zeros((1 << _FIRST_SLOT_BITS, 2), np.int64),
             states=np.zeros(_CELLS, np.int32),
             status=table(1, "depth", "sets", "is_full", cells=[1], is_fresh=[1]),
         )
 
     def advance(self, run: Run) -> None:
         """Go on until the run is done or the memory is full."""
-        instance, tree, status = self._instance, self._tree, self._tree.status[0]
+        instance, status = self._instance, self._tree.status[0]
         for batch in run.batches():
-            if run.solution is None or status["is_full"]:
+            if run.solution is None or (status["is_full"] and not self._grow()):
                 return
-            makespan = run.solution.makespan
+            tree, makespan = self._tree, run.solution.makespan
             if branch(tree, makespan - 1, batch * _NODES_AN_EVALUATION):
                 end = tree.activities["end"][self._rank]
                 run.offer(instance.schedule(end - instance.shortest, end, np.arange(instance.size)))
             elif status["depth"] < 0:
                 run.raise_bound(instance.unscale(instance.costs.makespan * makespan))
+
+    def _grow(self) -> bool:
+        """Move to a larger table of sets, if there is one."""
+        old = self._tree.sets
+        if len(old) >= 1 << _SLOT_BITS:
+            return False
+        self._tree = self._tree._replace(sets=np.zeros((_GROWTH * len(old), 2), np.int64))
+        _copy_sets(old, self._tree.sets)
+        return True
