@@ -67,6 +67,9 @@ _MOST_FOR_NEIGHBOURHOODS = 600
 _MOST_FOR_CPSAT = 2000
 _SHARE_OF_PRICES = 0.3
 """The least share of the bounds for a sum of costs, as prices take many steps to rise."""
+_SECONDS_BEFORE_BRANCHING, _FIRST_BOUNDS_SECONDS = 0.1, 1.0
+"""The first turn of the bounds where branch and bound waits for it, and where an early try of CP-SAT does."""
+_GAP_FOR_AN_EARLY_TRY, _EARLY_TRY_SECONDS = 2.5, 1.5
 _WORKERS_FOR_STEADY_CPSAT = 4
 _REHEARSAL_SECONDS = 1.0
 _SHARE_OF_A_STAND_IN = 0.85
@@ -147,6 +150,7 @@ class _ProjectPortfolio(Portfolio):
         self._compiler = compiler
         self._project, self._instance, self._team = project, compile_project(project), team
         self._is_small = self._instance.size <= _SMALL
+        self._branches = self._is_small and suits_branching(self._instance)
         self._turns: dict[int, Turns] = {}
         self._bounding, self._bounds_share = Bounding(project), team.bounds
         if not self._instance.minimizes_makespan:
@@ -186,7 +190,7 @@ class _ProjectPortfolio(Portfolio):
 
     def _entries(self, stream: int) -> Iterator[Entry]:
         instance, share = self._instance, self._team.neighbourhoods
-        if stream == 0 and self._is_small and suits_branching(instance):
+        if stream == 0 and self._branches:
             yield Entry("branch-and-bound", Branching(instance).advance, 4.0)
         yield from (own := self._team.entries(stream))
         total = sum(entry.share for entry in own)
@@ -208,11 +212,34 @@ class _ProjectPortfolio(Portfolio):
         if run.solution is None and not run.done:
             with suppress(UnsupportedError):
                 refute_cycles(self._project, run.part("cycle-structures", 0.2, seconds=20), first_schedule)
+        whole = run.part("", self._bounds_share, seconds=_SECONDS_BEFORE_BRANCHING if self._branches else 20)
+        seconds = whole.time_left
+        if self._team.cpsat and seconds > 2 * _FIRST_BOUNDS_SECONDS and not (run.counted or self._is_small):
+            # The cheap bounds are often exact, and the dear ones must not keep CP-SAT from the rest.
+            self._raise_bound(run, run.part("", seconds=_FIRST_BOUNDS_SECONDS))
+            if self._bounding.is_finished:
+                return
+            if self._is_within(_GAP_FOR_AN_EARLY_TRY * self._team.provable_gap):
+                self._unless_refused(self._try_cpsat, run.part("cpsat", seconds=_EARLY_TRY_SECONDS))
+            whole = run.part("", seconds=seconds - _FIRST_BOUNDS_SECONDS)
+        self._raise_bound(run, whole)
+
+    def _raise_bound(self, run: Run, turn: Run) -> None:
         with suppress(UnsupportedError):
             if not run.done:
-                self._bounding.advance(run.part("", self._bounds_share, seconds=20))
+                self._bounding.advance(turn)
             if not run.done and self._team.cpsat and self._instance.size <= _MOST_FOR_CPSAT:
                 self._reduce_domains(run.part("propagation", 0.03, seconds=2))
+
+    def _is_within(self, limit: float) -> bool:
+        """Whether the relative gap times the number of activities is at most the limit."""
+        gap, size = relative_gap(self.run.objective, self.run.lower_bound), self._instance.size
+        return gap is not None and gap * size <= limit and size <= _MOST_FOR_CPSAT
+
+    def _try_cpsat(self, run: Run) -> None:
+        began = run.elapsed
+        solve_built(run, cut_model(self._project, run, domains=self._domains), workers=1)
+        self._cpsat_seconds += run.elapsed - began
 
     def _bound_further(self, run: Run) -> None:
         if self._has_bounded:
@@ -236,11 +263,10 @@ class _ProjectPortfolio(Portfolio):
         run, size = self.run, self._instance.size
         if self._cpsat_refuses:
             return False
-        gap = relative_gap(run.objective, run.lower_bound)
-        if gap is None or self._is_small:
+        if self._is_small or relative_gap(run.objective, run.lower_bound) is None:
             return True
         has_share_left = not run.counted and self._cpsat_seconds < self._team.cpsat * run.elapsed
-        is_close = gap * size <= self._team.provable_gap
+        is_close = self._is_within(self._team.provable_gap)
         return size <= _MOST_FOR_CPSAT and (workers > 1 or is_close or has_share_left)
 
     def prove(self, run: Run, workers: int) -> None:
