@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from cpmodels.core.run import Run
 from cpmodels.core.translation import TranslatedRun
 from cpmodels.project import features
@@ -28,6 +30,7 @@ _ACTIVITIES_A_SHARE, _LARGEST_ROLLING_SHARE = 150, 12.0
 """The larger the project, the less the genetic search can do beside the rolling window."""
 _TIES = 8
 """Its share falls with this power of its freedom, as only the genetic search leaves loose lags loose."""
+_MOST_LEVELS_OF_A_CALENDAR = 3
 _BEAM_CELLS_A_SECOND = 40_000
 """Activities times periods, for each second of the run, with which pricing them takes a twentieth of it."""
 
@@ -74,7 +77,8 @@ def _other_searches(search: Search, run: Run, stream: int) -> list[Entry]:
     has_beam = is_rigid and _can_afford_beam(instance, run) and suits_beam(instance, run)
     rolls = rolling.may_suit(search, run)
     if has_beam:
-        entries.append(Entry("beam", BeamSearch(instance, run.seed, stream).advance, 1.5 if rolls else 4.0))
+        share = (2.5 if rolls else 4.0) if _is_irregular(instance) else 0.3
+        entries.append(Entry("beam", BeamSearch(instance, run.seed, stream).advance, share))
     needs_annealer = rolls or not has_beam or features.MODES in instance.features
     if needs_annealer and (annealer := new_annealer(search, run)):
         share = 0.1 if instance.minimizes_makespan and not search.decoder.is_general else 0.5
@@ -84,6 +88,13 @@ def _other_searches(search: Search, run: Run, stream: int) -> list[Entry]:
     if search.decoder.is_general:
         entries.append(Entry("tabu", TabuSearch(search).advance, 0.15))
     return entries
+
+
+def _is_irregular(instance: Instance) -> bool:
+    """Whether more varies than shifts and days off, which offer the same places again and again."""
+    first, value = instance.capacities.first, instance.capacities.value
+    levels = (len(np.unique(own)) for own in np.split(value, first[1:-1]))
+    return features.VARYING_DEMANDS in instance.features or max(levels) > _MOST_LEVELS_OF_A_CALENDAR
 
 
 def _can_afford_beam(instance: Instance, run: Run) -> bool:
