@@ -212,24 +212,25 @@ class _ProjectPortfolio(Portfolio):
         if run.solution is None and not run.done:
             with suppress(UnsupportedError):
                 refute_cycles(self._project, run.part("cycle-structures", 0.2, seconds=20), first_schedule)
-        whole = run.part("", self._bounds_share, seconds=_SECONDS_BEFORE_BRANCHING if self._branches else 20)
-        seconds = whole.time_left
-        if self._team.cpsat and seconds > 2 * _FIRST_BOUNDS_SECONDS and not (run.counted or self._is_small):
-            # The cheap bounds are often exact, and the dear ones must not keep CP-SAT from the rest.
-            self._raise_bound(run, run.part("", seconds=_FIRST_BOUNDS_SECONDS))
-            if self._bounding.is_finished:
-                return
-            if self._is_within(_GAP_FOR_AN_EARLY_TRY * self._team.provable_gap):
-                self._unless_refused(self._try_cpsat, run.part("cpsat", seconds=_EARLY_TRY_SECONDS))
-            whole = run.part("", seconds=seconds - _FIRST_BOUNDS_SECONDS)
-        self._raise_bound(run, whole)
-
-    def _raise_bound(self, run: Run, turn: Run) -> None:
+        turn = run.part("", self._bounds_share, seconds=_SECONDS_BEFORE_BRANCHING if self._branches else 20)
+        seconds = turn.time_left
         with suppress(UnsupportedError):
+            if (
+                self._team.cpsat
+                and seconds > 2 * _FIRST_BOUNDS_SECONDS
+                and not (run.counted or self._is_small)
+            ):
+                # The cheap bounds are often exact, and the dear ones must not keep CP-SAT from the rest.
+                self._bounding.advance(run.part("", seconds=_FIRST_BOUNDS_SECONDS))
+                is_close = self._is_within(_GAP_FOR_AN_EARLY_TRY * self._team.provable_gap)
+                if is_close and not self._bounding.is_finished:
+                    self._reduce_domains(run)
+                    self._unless_refused(self._try_cpsat, run.part("cpsat", seconds=_EARLY_TRY_SECONDS))
+                    seconds -= _FIRST_BOUNDS_SECONDS
+                turn = run.part("", seconds=seconds)
             if not run.done:
                 self._bounding.advance(turn)
-            if not run.done and self._team.cpsat and self._instance.size <= _MOST_FOR_CPSAT:
-                self._reduce_domains(run.part("propagation", 0.03, seconds=2))
+            self._reduce_domains(run)
 
     def _is_within(self, limit: float) -> bool:
         """Whether the relative gap times the number of activities is at most the limit."""
@@ -247,7 +248,9 @@ class _ProjectPortfolio(Portfolio):
 
     def _reduce_domains(self, run: Run) -> None:
         """Keep the starts of the schedules that are shorter than the incumbent, or else of all schedules."""
-        instance = self._instance
+        instance, run = self._instance, run.part("propagation", 0.03, seconds=2)
+        if run.done or not self._team.cpsat or instance.size > _MOST_FOR_CPSAT:
+            return
         incumbent = run.solution if instance.minimizes_makespan else None
         if incumbent is None and not instance.horizon_is_safe:
             return
