@@ -65,3 +65,10 @@ def test_the_resource_of_compressible_jobs_is_read_from_a_result():
 def test_an_objective_is_made_from_a_mapping_only():
     with pytest.raises(cm.InputError, match="takes a mapping"):
         cm.Objective("makespan")
+
+
+def test_an_unknown_option_is_not_answered_with_the_run():
+    project = cm.Project()
+    project.add_activity("dig", 3)
+    with pytest.raises(cm.InputError, match=r"unknown option 'depth'$"):
+        cm.lower_bound(project, depth=5)
