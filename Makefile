@@ -22,7 +22,7 @@ test: $(VENV)/.dev
 test-unchecked: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
 
-# The types are checked against current stubs only.
+# The types are checked against current stubs only. PyJobShop is left out, as it needs a later Matplotlib.
 test-lowest: $(LOWEST)/.lowest
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest -k "not mypy" $(TESTS)
 
@@ -63,5 +63,5 @@ $(LOWEST)/.lowest: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt \
-		--editable ".[plot,excel,cluster,pyjobshop]" grimp hatchling hypothesis pytest
+		--editable ".[plot,excel,cluster]" grimp hatchling hypothesis networkx pytest
 	touch $@
